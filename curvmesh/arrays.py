@@ -1,0 +1,102 @@
+"""Array types, and helpers for ragged data. Inside the library a point is a complex number."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+# The names tell the reader the element type. NumPy's own inference is too weak to check it.
+Floats = NDArray[Any]
+Complexes = NDArray[Any]
+Ints = NDArray[Any]
+Bools = NDArray[Any]
+
+_Array = TypeVar("_Array", bound=np.ndarray)
+
+
+def to_complex(points: ArrayLike) -> Complexes:
+    """Points of shape (..., 2) as complex numbers of shape (...)."""
+    return np.ascontiguousarray(points, dtype=float).view(complex)[..., 0]
+
+
+def to_points(z: ArrayLike) -> Floats:
+    """Complex numbers of shape (...) as points of shape (..., 2)."""
+    return np.array(z, dtype=complex, order="C")[..., None].view(float)
+
+
+def cross(a: Any, b: Any) -> Any:
+    """The cross product of vectors given as complex numbers: positive if b points left of a."""
+    return a.real * b.imag - a.imag * b.real
+
+
+def dot(a: Any, b: Any) -> Any:
+    """The dot product of vectors given as complex numbers."""
+    return a.real * b.real + a.imag * b.imag
+
+
+def segment_distance(z: Complexes, start: Complexes, end: Complexes) -> Floats:
+    """The distance from each point to its straight segment."""
+    chord, offset = end - start, z - start
+    along = dot(offset, chord) / np.maximum(dot(chord, chord), np.finfo(float).tiny)
+    return np.abs(offset - np.clip(along, 0.0, 1.0) * chord)
+
+
+def frozen(array: _Array) -> _Array:
+    """The same array, read-only."""
+    array.flags.writeable = False
+    return array
+
+
+def starts_of(counts: ArrayLike) -> Ints:
+    """Where each of consecutive runs starts, with the total as a last entry."""
+    return np.concatenate(([0], np.cumsum(counts, dtype=np.int64)))
+
+
+def expand(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
+    """The ranges first[k] .. first[k] + counts[k] joined, and the k that each entry came from."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return np.arange(len(owner)) + np.repeat(first - (np.cumsum(counts) - counts), counts), owner
+
+
+def groups(labels: Ints) -> Iterator[tuple[int, Ints]]:
+    """Each distinct label, rising, with the positions that hold it."""
+    if len(labels) == 0:
+        return
+    order = np.argsort(labels, kind="stable")
+    ordered = labels[order]
+    bounds = [0, *(np.flatnonzero(ordered[1:] != ordered[:-1]) + 1).tolist(), len(labels)]
+    for k in range(len(bounds) - 1):
+        yield int(ordered[bounds[k]]), order[bounds[k] : bounds[k + 1]]
+
+
+def chunks(count: int, size: int) -> Iterator[slice]:
+    """Slices that cover range(count), each at most `size` long (and at least one)."""
+    size = max(size, 1)
+    for first in range(0, count, size):
+        yield slice(first, min(first + size, count))
+
+
+def weighted_chunks(costs: Ints, budget: int) -> Iterator[slice]:
+    """Slices that cover the items, each costing about `budget` or holding one item."""
+    total = starts_of(costs)
+    first = 0
+    while first < len(costs):
+        last = max(first + 1, int(np.searchsorted(total, total[first] + budget, side="right")) - 1)
+        yield slice(first, last)
+        first = last
+
+
+def components(count: int, pairs: Ints) -> Ints:
+    """The connected component, numbered from 0, of each of `count` nodes joined in (n, 2) pairs."""
+    root = np.arange(count)
+    a, b = np.asarray(pairs).reshape(-1, 2).T
+    while len(a):
+        np.minimum.at(root, np.maximum(a, b), np.minimum(a, b))
+        while not np.array_equal(jumped := root[root], root):
+            root = jumped
+        a, b = root[a], root[b]
+        a, b = a[a != b], b[a != b]
+    return np.unique(root, return_inverse=True)[1]

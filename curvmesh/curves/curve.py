@@ -1,0 +1,224 @@
+"""What every curve can do."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks, gauss
+from curvmesh.affine import Affine, Movable
+from curvmesh.arrays import Complexes, Floats, cross, frozen, to_complex, to_points
+from curvmesh.curves import sampling
+from curvmesh.errors import GeometryError
+
+if TYPE_CHECKING:
+    from curvmesh.curves.series import Series
+
+WHOLE = frozen(np.array([0.0, 1.0]))
+
+
+class Curve(Movable["Curve"]):
+    """An immutable, smooth curve on t in [0, 1], evaluated on arrays.
+
+    To make your own, subclass it and define `__call__(t)`, which returns points of shape (*t.shape, 2).
+    Define `derivative(t, order)` too if you know it; otherwise it is found numerically.
+    """
+
+    def __call__(self, t: ArrayLike) -> Floats:
+        """The points at the parameters t."""
+        if type(self).z is Curve.z:
+            raise GeometryError(f"{type(self).__name__} must define __call__(t) to be a curve.")
+        return to_points(self.z(checks.numbers_array(t, "The parameter t")))
+
+    def derivative(self, t: ArrayLike, order: int = 1) -> Floats:
+        """The first or second derivative with respect to t."""
+        order = checks.whole(order, "The order of the derivative", 1, 2)
+        t = checks.numbers_array(t, "The parameter t")
+        return to_points(self._series(t, order) if type(self).z is Curve.z else self.z(t, order))
+
+    def z(self, t: Any, order: int = 0) -> Complexes:
+        """The points, or their derivative of order 1 or 2, as complex numbers."""
+        flat = np.ravel(t).astype(float)
+        values = (
+            self(flat) if order == 0 else self.derivative(flat) if order == 1 else self.derivative(flat, 2)
+        )
+        if np.shape(values) != (len(flat), 2):
+            raise GeometryError(f"{type(self).__name__} must give shape (n, 2) for n parameters.")
+        return to_complex(values).reshape(np.shape(t))
+
+    def direction(self, t: Any) -> Complexes:
+        """The unit tangent as a complex number, also at an end where the speed vanishes."""
+        t = np.asarray(t, dtype=float)
+        velocity = self.z(t, 1)
+        for step in (1e-8, 1e-4):
+            still = np.abs(velocity) <= 1e-12 * self._extent
+            if still.any():
+                velocity = np.where(still, self.z(t + np.where(t < 0.5, step, -step), 1), velocity)
+        return velocity / np.abs(velocity)
+
+    def tangent(self, t: ArrayLike) -> Floats:
+        """The unit tangent."""
+        return to_points(self.direction(checks.numbers_array(t, "The parameter t")))
+
+    def curvature(self, t: ArrayLike) -> Floats:
+        """The signed curvature: positive where the curve turns left."""
+        t = checks.numbers_array(t, "The parameter t")
+        velocity = self.z(t, 1)
+        return cross(velocity, self.z(t, 2)) / np.abs(velocity) ** 3
+
+    @property
+    def start(self) -> Floats:
+        """The point at t = 0."""
+        return to_points(self.ends[0])
+
+    @property
+    def end(self) -> Floats:
+        """The point at t = 1."""
+        return to_points(self.ends[1])
+
+    @cached_property
+    def ends(self) -> tuple[complex, complex]:
+        """Start and end as complex numbers."""
+        start, end = self.z(WHOLE)
+        return complex(start), complex(end)
+
+    @property
+    def closed(self) -> bool:
+        """Whether the curve ends where it starts."""
+        start, end = self.ends
+        return abs(end - start) <= 1e-12 * self._extent + 1e-15 * abs(start)
+
+    @cached_property
+    def length(self) -> float:
+        """The arc length."""
+        return gauss.integrate(lambda t: np.abs(self.z(t, 1)), self.spans)
+
+    @cached_property
+    def chord_area(self) -> float:
+        """The signed area that the curve and its chord enclose: positive if they run anticlockwise."""
+        t, weights = gauss.composite(self.spans, 24)
+        return float((cross(self.z(t) - self.ends[0], self.z(t, 1)) * weights).sum() / 2)
+
+    @cached_property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The smallest box around the curve: x min, y min, x max, y max."""
+        z = self.z(sampling.extreme_parameters(self))
+        return float(z.real.min()), float(z.imag.min()), float(z.real.max()), float(z.imag.max())
+
+    @property
+    def breaks(self) -> Floats:
+        """0, 1 and the parameters between at which some derivative jumps, such as a spline's knots."""
+        return self._series.breaks
+
+    @cached_property
+    def spans(self) -> Floats:
+        """The breaks, with enough parameters between that 24 Gauss nodes resolve each span to rounding."""
+        return frozen(sampling.resolving_spans(self))
+
+    @cached_property
+    def kinks(self) -> Floats:
+        """The inner parameters at which the tangent jumps. A mesh has a vertex at each."""
+        return frozen(sampling.find_kinks(self))
+
+    @cached_property
+    def bend(self) -> float:
+        """A bound on the second derivative: a piece of width w in t lies within bend w² / 8 of its chord."""
+        return 1.25 * float(np.abs(self.z(gauss.composite(self.spans, 24)[0], 2)).max())
+
+    def flatten(self, tolerance: float = np.inf, angle: float = 0.4) -> Floats:
+        """Parameters of a polyline that stays within `tolerance`, each side spanning at most `angle` of turn."""
+        if not (tolerance > 0 and angle > 0):
+            raise GeometryError("The tolerance and the angle of a polyline must be positive.")
+        return self._flatten(tolerance, angle)
+
+    def project(self, points: ArrayLike) -> Floats:
+        """The parameter of the nearest point on the curve, for each point."""
+        z = to_complex(checks.query_points(points))
+        return sampling.nearest_parameters(self, z.ravel()).reshape(z.shape)
+
+    def segment(self, t0: float, t1: float) -> Curve:
+        """The exact part from t0 to t1, on its own [0, 1]. It runs backwards if t1 < t0."""
+        t0, t1 = checks.number(t0, "t0"), checks.number(t1, "t1")
+        if not (0 <= t0 <= 1 and 0 <= t1 <= 1 and t0 != t1):
+            raise GeometryError(f"A segment needs two different parameters in [0, 1], not {t0:g} and {t1:g}.")
+        return self if (t0, t1) == (0, 1) else self._segment(t0, t1)
+
+    def split(self, t: ArrayLike = 0.5) -> tuple[Curve, ...]:
+        """The exact pieces between the ends and the given parameters."""
+        cuts = np.unique(checks.numbers_array(t, "The parameter t"))
+        if not ((cuts > 0) & (cuts < 1)).all():
+            raise GeometryError(f"A curve splits at parameters strictly between 0 and 1, not at {t!r}.")
+        return tuple(self.segment(t0, t1) for t0, t1 in pairwise([0.0, *cuts, 1.0]))
+
+    def reverse(self) -> Curve:
+        """The same curve, run backwards."""
+        return self._segment(1.0, 0.0)
+
+    def mapped(self, affine: Affine) -> Curve:
+        return self._as_parametric().mapped(affine)
+
+    def state(self) -> dict[str, Any]:
+        """The values that define the curve exactly. `from_state` takes them back."""
+        return {"identity": id(self)}
+
+    @classmethod
+    def from_state(cls, **state: Any) -> Self:
+        """The curve with these values, unchecked."""
+        curve = object.__new__(cls)
+        curve._store(**state)
+        return curve
+
+    def _store(self, **state: Any) -> None:
+        for name, value in state.items():
+            self.__dict__["_" + name] = frozen(value) if isinstance(value, np.ndarray) else value
+
+    def _segment(self, t0: float, t1: float) -> Curve:
+        return self._as_parametric()._segment(t0, t1)
+
+    def _flatten(self, tolerance: float, angle: float) -> Floats:
+        return sampling.flatten(self, tolerance, angle)
+
+    def _as_parametric(self) -> Curve:
+        from curvmesh.curves.parametric import Parametric
+
+        return Parametric(self)
+
+    @cached_property
+    def _series(self) -> Series:
+        from curvmesh.curves.series import Series
+
+        return Series.fit(self.z, type(self).__name__)
+
+    @cached_property
+    def _extent(self) -> float:
+        return float(np.abs(self.z(gauss.rule(7)[0]) - self.ends[0]).max())
+
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        values = self.state().values()
+        return (type(self), *(tuple(v.tolist()) if isinstance(v, np.ndarray) else v for v in values))
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Curve) and self._key == other._key)
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # The key of a user's curve is its identity, which a copy does not share.
+        return {name: value for name, value in self.__dict__.items() if name != "_key"}
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} from {checks.place(self.ends[0])} to {checks.place(self.ends[1])}>"
+
+
+class AnalyticCurve(Curve):
+    """A curve with no breaks."""
+
+    @property
+    def breaks(self) -> Floats:
+        return WHOLE

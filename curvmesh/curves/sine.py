@@ -1,0 +1,89 @@
+"""A sine wave along a straight axis."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks
+from curvmesh.affine import Affine
+from curvmesh.arrays import Complexes, cross
+from curvmesh.curves.curve import AnalyticCurve
+from curvmesh.curves.line import Line
+from curvmesh.errors import GeometryError
+
+MOST_PERIODS = 1000
+
+
+class Sine(AnalyticCurve):
+    """The wave `amplitude` sin(2π `periods` t + `phase`), offset to the left of the axis from `start` to `end`.
+
+    With no phase and a whole or half number of periods, the curve's ends are those of its axis.
+    """
+
+    _origin: complex
+    _drift: complex
+    _swing: complex
+    _periods: float
+    _phase: float
+
+    def __init__(
+        self, start: ArrayLike, end: ArrayLike, amplitude: float, periods: float = 1.0, phase: float = 0.0
+    ) -> None:
+        a, b = Line(start, end).ends
+        if checks.positive(periods, "The number of periods") > MOST_PERIODS:
+            raise GeometryError(f"A sine may have at most {MOST_PERIODS} periods, not {periods:g}.")
+        swing = checks.number(amplitude, "The amplitude") * 1j * (b - a) / abs(b - a)
+        phase = checks.number(phase, "The phase")
+        self._store(origin=a, drift=b - a, swing=swing, periods=float(periods), phase=phase)
+
+    def z(self, t: Any, order: int = 0) -> Complexes:
+        t, rate = np.asarray(t), math.tau * self._periods
+        theta = self._phase + rate * t
+        if order == 0:
+            return self._origin + (self._drift * t + self._swing * np.sin(theta))
+        if order == 1:
+            return self._drift + self._swing * rate * np.cos(theta)
+        return -self._swing * rate**2 * np.sin(theta)
+
+    @property
+    def axis(self) -> Line:
+        """The line that the curve waves about."""
+        return Line.from_state(start=self._origin, end=self._origin + self._drift)
+
+    @property
+    def amplitude(self) -> float:
+        """The largest offset from the axis: positive to its left."""
+        return cross(self._drift, self._swing) / abs(self._drift)
+
+    @property
+    def periods(self) -> float:
+        return self._periods
+
+    @property
+    def phase(self) -> float:
+        return self._phase
+
+    def mapped(self, affine: Affine) -> Sine:
+        moved = {"origin": affine(self._origin), "drift": affine.linear(self._drift)}
+        return Sine.from_state(**self.state() | moved | {"swing": affine.linear(self._swing)})
+
+    def state(self) -> dict[str, Any]:
+        return {name: self.__dict__["_" + name] for name in ("origin", "drift", "swing", "periods", "phase")}
+
+    def _segment(self, t0: float, t1: float) -> Sine:
+        sign = math.copysign(1, t1 - t0)
+        return Sine.from_state(
+            origin=self._origin + self._drift * t0,
+            drift=self._drift * (t1 - t0),
+            swing=self._swing * sign,
+            periods=self._periods * abs(t1 - t0),
+            phase=math.remainder(sign * (self._phase + math.tau * self._periods * t0), math.tau),
+        )
+
+    def __repr__(self) -> str:
+        start, end = map(checks.place, self.axis.ends)
+        return f"Sine({start}, {end}, {self.amplitude:.6g}, periods={self._periods:.6g}, phase={self._phase:.6g})"

@@ -1,0 +1,53 @@
+"""The errors and warnings that a user can cause."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from collections.abc import Iterable
+from types import FrameType
+
+
+class CurvmeshError(Exception):
+    """Something is wrong with the input. The message says what, where, and what to do."""
+
+
+class GeometryError(CurvmeshError):
+    """A curve, sketch or mesh cannot be built as asked."""
+
+
+class FormulaError(CurvmeshError):
+    """A formula cannot be read."""
+
+
+class FileError(CurvmeshError):
+    """A file cannot be read or written."""
+
+
+class CurvmeshWarning(UserWarning):
+    """The result may not be what was meant, or as accurate as was asked."""
+
+
+def warn(message: str) -> None:
+    """Issue a `CurvmeshWarning` that points at the user's line, not the library's."""
+    level = 1
+    frame: FrameType | None = sys._getframe()
+    while frame and frame.f_globals.get("__name__", "").partition(".")[0] in ("curvmesh", "solver"):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, CurvmeshWarning, stacklevel=level)
+
+
+def suggestion(word: str, choices: Iterable[str]) -> str:
+    """The sentence " Did you mean 'x'?" for the nearest choice, or nothing."""
+    import difflib
+
+    by_lower = {choice.lower(): choice for choice in choices}
+    close = difflib.get_close_matches(str(word)[:100].lower(), by_lower, n=1)
+    return f" Did you mean {by_lower[close[0]]!r}?" if close else ""
+
+
+def unknown_name(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among the known ones."""
+    names = list(known)
+    listing = "The names are " + ", ".join(map(repr, names)) if names else "None has a name"
+    return f"There is no {kind} named {name!r}. {listing}.{suggestion(name, names)}"

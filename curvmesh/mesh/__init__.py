@@ -1,0 +1,1 @@
+"""The immutable mesh, its views, and its edits."""

@@ -1,0 +1,76 @@
+"""Edges and loops as polylines, for drawing, searching and export."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from curvmesh.arrays import Complexes, Floats, Ints, expand, starts_of, to_points
+from curvmesh.mesh.tables import MeshTables
+
+
+@dataclass(frozen=True)
+class Polylines:
+    """Every edge sampled once, so that both its cells see the same points.
+
+    The points are the mesh's vertices, and then the inner samples of each edge in turn.
+    """
+
+    mesh: MeshTables
+    z: Complexes
+    inner_starts: Ints  # (edges + 1,), positions in `z`
+    parameters: Floats  # each inner sample's t on its edge; NaN for the vertices
+
+    @classmethod
+    def of(cls, mesh: MeshTables, tolerance: float = np.inf, angle: float = 0.1) -> Polylines:
+        """Polylines within `tolerance` of the curves, each side spanning at most `angle` of turn."""
+        samples = [(edges, t[1:-1]) for edges, t in mesh.edge_parameters(tolerance, angle)]
+        counts = np.zeros(len(mesh.edge_shapes), np.int64)
+        for edges, t in samples:
+            counts[edges] = len(t)
+        starts = len(mesh.z) + starts_of(counts)
+        z, parameters = np.empty(starts[-1], complex), np.full(starts[-1], np.nan)
+        z[: len(mesh.z)] = mesh.z
+        for edges, t in samples:
+            if len(t):
+                where = starts[edges, None] + np.arange(len(t))
+                shape = mesh.shapes[mesh.edge_shapes[edges[0]]].z(t)
+                z[where] = mesh.z[mesh.edge_vertices[edges, :1]] + mesh.edge_chords[edges, None] * shape
+                parameters[where] = t
+        return cls(mesh, z, starts, parameters)
+
+    @property
+    def points(self) -> Floats:
+        return to_points(self.z)
+
+    def along(self, sides: Ints, with_end: bool = False) -> tuple[Ints, Ints]:
+        """The indices of the points along each side, joined, and where each side's run starts."""
+        edges, backward = sides >> 1, sides & 1
+        inner = np.diff(self.inner_starts)[edges]
+        counts = inner + 1 + with_end
+        step, owner = expand(np.zeros(len(sides), np.int64), counts)
+        first = self.inner_starts[edges][owner]
+        indices = np.where(backward[owner], first + inner[owner] - step, first + step - 1)
+        starts = starts_of(counts)
+        indices[starts[:-1]] = self.mesh.edge_vertices.ravel()[sides]
+        if with_end:
+            indices[starts[1:] - 1] = self.mesh.edge_vertices.ravel()[sides ^ 1]
+        return indices, starts
+
+    def loops(self) -> tuple[Ints, Ints]:
+        """The indices of the points around each loop, not repeating the first, and where each loop starts."""
+        indices, starts = self.along(self.mesh.sides)
+        return indices, starts[self.mesh.loop_starts]
+
+    def polygons(self) -> Any:
+        """An array of shapely polygons, one for each cell."""
+        import shapely
+
+        indices, starts = self.loops()
+        rings = shapely.linearrings(
+            self.points[indices], indices=np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+        )
+        holders = np.repeat(np.arange(len(self.mesh.cell_starts) - 1), np.diff(self.mesh.cell_starts))
+        return shapely.polygons(rings, indices=holders)

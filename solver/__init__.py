@@ -1,0 +1,1 @@
+"""Trefftz finite elements on curvilinear polygons."""
