@@ -31,9 +31,7 @@ class Affine:
         if m.shape == (3, 3) and np.array_equal(m[2], (0, 0, 1)):
             m = m[:2]
         if m.shape not in ((2, 2), (2, 3)) or not np.isfinite(m).all():
-            raise GeometryError(
-                "The matrix must be finite, and 2 x 2, 2 x 3, or 3 x 3 with last row 0, 0, 1."
-            )
+            raise GeometryError("The matrix must be finite, and 2 x 2, 2 x 3, or 3 x 3 with last row 0, 0, 1.")
         x_image, y_image, *rest = (complex(*column) for column in m.T)
         result = cls((x_image - 1j * y_image) / 2, (x_image + 1j * y_image) / 2, shift + sum(rest))
         if abs(abs(result.a) - abs(result.b)) <= 1e-14 * abs(result.a):

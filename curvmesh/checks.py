@@ -20,11 +20,7 @@ def number(value: Any, what: str) -> float:
     """A finite real number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if (
-        isinstance(value, numbers.Real)
-        and not isinstance(value, bool)
-        and abs(float_or_inf(value)) < math.inf
-    ):
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(float_or_inf(value)) < math.inf:
         return float(value)
     raise CurvmeshError(f"{what} must be a finite number, not {reprlib.repr(value)}.")
 

@@ -60,9 +60,7 @@ class Arc(AnalyticCurve):
     def __init__(self, center: ArrayLike, radius: float, start_angle: float, end_angle: float) -> None:
         sweep = _checked_sweep(start_angle, end_angle)
         spoke = cmath.rect(checks.positive(radius, "The radius"), start_angle)
-        self._store(
-            start=checks.point(center, "The centre") + spoke, velocity=1j * sweep * spoke, sweep=sweep
-        )
+        self._store(start=checks.point(center, "The centre") + spoke, velocity=1j * sweep * spoke, sweep=sweep)
 
     @staticmethod
     def from_bulge(start: ArrayLike, end: ArrayLike, bulge: float) -> Curve:
@@ -146,9 +144,7 @@ class Arc(AnalyticCurve):
     def mapped(self, affine: Affine) -> Curve:
         start, velocity = affine(self._start), affine.linear(self._velocity)
         if affine.is_similarity:
-            return Arc.from_state(
-                start=start, velocity=velocity, sweep=self._sweep * (-1 if affine.mirrors else 1)
-            )
+            return Arc.from_state(start=start, velocity=velocity, sweep=self._sweep * (-1 if affine.mirrors else 1))
         spoke = affine.linear(-1j * self._velocity / self._sweep)
         return Ellipse.from_state(start=start, spoke=spoke, ahead=velocity / self._sweep, sweep=self._sweep)
 
@@ -301,9 +297,7 @@ class Ellipse(AnalyticCurve):
 
     def _segment(self, t0: float, t1: float) -> Ellipse:
         spoke, ahead = _advance(self._spoke, self._ahead, self._sweep * t0)
-        return Ellipse.from_state(
-            start=complex(self.z(t0)), spoke=spoke, ahead=ahead, sweep=self._sweep * (t1 - t0)
-        )
+        return Ellipse.from_state(start=complex(self.z(t0)), spoke=spoke, ahead=ahead, sweep=self._sweep * (t1 - t0))
 
     def __repr__(self) -> str:
         part = "" if self.sweep == math.tau else f", {self.start_angle:.6g}, {self.end_angle:.6g}"

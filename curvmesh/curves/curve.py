@@ -43,9 +43,7 @@ class Curve(Movable["Curve"]):
     def z(self, t: Any, order: int = 0) -> Complexes:
         """The points, or their derivative of order 1 or 2, as complex numbers."""
         flat = np.ravel(t).astype(float)
-        values = (
-            self(flat) if order == 0 else self.derivative(flat) if order == 1 else self.derivative(flat, 2)
-        )
+        values = self(flat) if order == 0 else self.derivative(flat) if order == 1 else self.derivative(flat, 2)
         if np.shape(values) != (len(flat), 2):
             raise GeometryError(f"{type(self).__name__} must give shape (n, 2) for n parameters.")
         return to_complex(values).reshape(np.shape(t))

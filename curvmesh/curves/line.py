@@ -26,13 +26,9 @@ class Line(AnalyticCurve):
     chord_area = 0.0
 
     def __init__(self, start: ArrayLike, end: ArrayLike) -> None:
-        self._store(
-            start=checks.point(start, "The start of a line"), end=checks.point(end, "The end of a line")
-        )
+        self._store(start=checks.point(start, "The start of a line"), end=checks.point(end, "The end of a line"))
         if self._start == self._end:
-            raise GeometryError(
-                f"A line needs two different points, but both are {checks.place(self._start)}."
-            )
+            raise GeometryError(f"A line needs two different points, but both are {checks.place(self._start)}.")
 
     def z(self, t: Any, order: int = 0) -> Complexes:
         t, chord = np.asarray(t), self._end - self._start

@@ -44,9 +44,7 @@ class Parametric(Curve):
         elif y is None and callable(x):
             source = _FunctionCurve(x, None, low, high)
         elif y is None:
-            raise GeometryError(
-                'A parametric curve needs both x and y, as in Parametric("cos(t)", "sin(t)").'
-            )
+            raise GeometryError('A parametric curve needs both x and y, as in Parametric("cos(t)", "sin(t)").')
         elif callable(x) or callable(y):
             source = _FunctionCurve(_as_function(x), _as_function(y), low, high)
         else:
@@ -150,9 +148,7 @@ class _FunctionCurve(Curve):
             try:
                 points = np.array([self._pair(float(value)) for value in s])
             except (TypeError, ValueError) as error:
-                raise GeometryError(
-                    f"The function of a parametric curve gave no point (x, y): {error}"
-                ) from error
+                raise GeometryError(f"The function of a parametric curve gave no point (x, y): {error}") from error
         return points.reshape(*np.shape(t), 2)
 
     def _pair(self, s: Any) -> Floats:

@@ -32,10 +32,7 @@ class Series:
         span = np.clip(np.searchsorted(self.spans, t, side="right") - 1, 0, len(self.spans) - 2)
         width = np.diff(self.spans)[span]
         terms = chebyshev.chebder(self.coefficients, order, axis=1).T[:, span]
-        return (
-            chebyshev.chebval(2 * (t - self.spans[span]) / width - 1, terms, tensor=False)
-            * (2 / width) ** order
-        )
+        return chebyshev.chebval(2 * (t - self.spans[span]) / width - 1, terms, tensor=False) * (2 / width) ** order
 
     @classmethod
     def fit(cls, sampler: Sampler, name: str) -> Series:
@@ -112,7 +109,5 @@ def _corner_at_a_joint(sampler: Sampler, spans: Floats, breaks: Floats) -> float
     z = sampler(joints[:, None] + step * np.arange(-2.0, 3.0))
     first, second = np.diff(z, axis=1), np.diff(z, 2, axis=1)
     jump = np.abs(second[:, 1] - (second[:, 0] + second[:, 2]) / 2)
-    kinked = jump > np.abs(second[:, [0, 2]]).max(axis=1) + 1e-6 * np.abs(first).max(axis=1) + 1e-14 * abs(
-        z[:, 2]
-    )
+    kinked = jump > np.abs(second[:, [0, 2]]).max(axis=1) + 1e-6 * np.abs(first).max(axis=1) + 1e-14 * abs(z[:, 2])
     return float(joints[kinked][0]) if kinked.any() else None

@@ -74,9 +74,7 @@ class Spline(Curve):
             raise GeometryError(f"All control points of the spline are {checks.place(controls[0])}.")
         w = np.ones(len(controls)) if weights is None else checks.numbers_array(weights, "The weights")
         if w.shape != controls.shape or not (np.isfinite(w).all() and (w > 0).all()):
-            raise GeometryError(
-                f"The spline needs {len(controls)} positive weights, one for each control point."
-            )
+            raise GeometryError(f"The spline needs {len(controls)} positive weights, one for each control point.")
         if closed:
             controls, w = np.resize(controls, len(w) + degree), np.resize(w, len(w) + degree)
         uniform = np.arange(len(controls) + degree + 1.0)
@@ -113,9 +111,7 @@ class Spline(Curve):
         from scipy.interpolate import BSpline
 
         weighted = to_points((self._controls - self._controls[0]) * self._weights)
-        return BSpline.construct_fast(
-            self._knots.copy(), np.column_stack((weighted, self._weights)), self.degree
-        )
+        return BSpline.construct_fast(self._knots.copy(), np.column_stack((weighted, self._weights)), self.degree)
 
     @property
     def points(self) -> Floats | None:
@@ -201,6 +197,4 @@ def _drop_before(rows: Complexes, knots: Floats, degree: int, cut: float) -> tup
         share = ((cut - left) / (right - left))[:, None]
         level = (1 - share) * level[:-1] + share * level[1:]
         kept.append(level[-1])
-    return np.vstack((kept[::-1], rows[span + 1 :])), np.concatenate(
-        (np.full(degree + 1, cut), knots[span + 1 :])
-    )
+    return np.vstack((kept[::-1], rows[span + 1 :])), np.concatenate((np.full(degree + 1, cut), knots[span + 1 :]))

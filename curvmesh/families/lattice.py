@@ -48,21 +48,15 @@ class Lattice:
         horizontal[1:-1] = 1
         return horizontal, horizontal.T
 
-    def mesh(
-        self, shapes: Sequence[Curve], cells: Sequence[Sequence[Ints]], regions: Sequence[str] = ()
-    ) -> Mesh:
+    def mesh(self, shapes: Sequence[Curve], cells: Sequence[Sequence[Ints]], regions: Sequence[str] = ()) -> Mesh:
         """The mesh in which each square has these cells, each a list of sides. A negative side is skipped."""
         z, edges = np.concatenate(self._z), np.concatenate(self._edges)
         table, shape_ids = Shapes.collect(shapes)
         sides = np.stack([side for cell in cells for side in cell], axis=-1).reshape(self.r**2, -1)
-        counts = np.add.reduceat(
-            sides >= 0, starts_of([len(cell) for cell in cells])[:-1], axis=1, dtype=np.int64
-        )
+        counts = np.add.reduceat(sides >= 0, starts_of([len(cell) for cell in cells])[:-1], axis=1, dtype=np.int64)
         ends = z[edges[:, :2]]
         codes = np.full(len(edges), -1)
-        for code, (coordinate, level) in enumerate(
-            (c, at) for c in (ends.real, ends.imag) for at in (0, self.r)
-        ):
+        for code, (coordinate, level) in enumerate((c, at) for c in (ends.real, ends.imag) for at in (0, self.r)):
             codes[(coordinate == level).all(axis=1)] = code
         region_codes = np.tile(np.arange(len(cells)), self.r**2) if regions else np.full(counts.size, -1)
         mesh = Mesh(

@@ -87,9 +87,7 @@ def jigsaw(r: int, radius: float = 0.22, offset: float = 0.17) -> Mesh:
         # Every arc runs anticlockwise, so that all share one shape.
         flip = ~even.ravel()[start]
         arc = lattice.add_edges(np.where(flip, far, near), np.where(flip, near, far), 1) ^ flip
-        sides[inner == 1] = np.column_stack(
-            (lattice.add_edges(start, near), arc, lattice.add_edges(far, end))
-        )
+        sides[inner == 1] = np.column_stack((lattice.add_edges(start, near), arc, lattice.add_edges(far, end)))
         return np.moveaxis(sides, -1, 0)
 
     across, up = (

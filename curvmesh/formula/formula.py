@@ -41,9 +41,7 @@ class Formula:
     def derivatives(self, variable: str, *arguments: ArrayLike) -> tuple[Floats, Floats]:
         """The exact first and second derivatives with respect to one variable."""
         arrays = np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments))
-        jets = [
-            (array, float(name == variable), 0.0) for name, array in zip(self.variables, arrays, strict=True)
-        ]
+        jets = [(array, float(name == variable), 0.0) for name, array in zip(self.variables, arrays, strict=True)]
         _, first, second = self._run(
             lambda value: (np.float64(value), 0.0, 0.0),
             jets,

@@ -152,9 +152,7 @@ class _Parser:
         elif self.next.text == "(":
             listing = ", ".join(FUNCTIONS)
             hint = suggestion(word, FUNCTIONS)
-            raise self.error(
-                token, f"unknown function {token.text[:40]!r}.{hint} The functions are {listing}."
-            )
+            raise self.error(token, f"unknown function {token.text[:40]!r}.{hint} The functions are {listing}.")
         else:
             listing = ", ".join([*self.variables, "pi", "e"])
             glued = 1 < len(word) < 9 and set(word) <= set(self.variables)

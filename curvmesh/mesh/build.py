@@ -18,9 +18,7 @@ def from_vertex_loops(points: Floats, corners: Ints, loop_starts: Ints) -> Mesh:
     following = np.arange(1, len(corners) + 1)
     following[loop_starts[1:] - 1] = loop_starts[:-1]
     tails, heads = corners.astype(np.int64), corners[following].astype(np.int64)
-    keys, edges = np.unique(
-        np.minimum(tails, heads) * len(points) + np.maximum(tails, heads), return_inverse=True
-    )
+    keys, edges = np.unique(np.minimum(tails, heads) * len(points) + np.maximum(tails, heads), return_inverse=True)
     cells = len(loop_starts) - 1
     return Mesh(
         points=points,

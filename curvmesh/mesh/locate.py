@@ -74,9 +74,7 @@ class Locator:
             settled = (distance > slack + reach) | (slack < reach / 4)
             touches[item[settled & (distance <= reach)]] = True
             rises = end.imag > target.imag
-            crossed = ((start.imag > target.imag) != rises) & (
-                (cross(end - start, target - start) > 0) == rises
-            )
+            crossed = ((start.imag > target.imag) != rises) & ((cross(end - start, target - start) > 0) == rises)
             np.add.at(crossings, item[settled & crossed], 1)
             item, start, end, slack, t0 = (values[~settled] for values in (item, start, end, slack, t0))
             width /= 2
@@ -97,8 +95,6 @@ def edge_boxes(mesh: Mesh) -> Floats:
         margin += 0.02 * np.abs(np.diff(outline)).max()
         chord = mesh.edge_chords[edges, None]
         z = mesh.z[mesh.edge_vertices[edges, :1]] + chord * outline
-        tight = np.column_stack(
-            (z.real.min(axis=1), z.imag.min(axis=1), z.real.max(axis=1), z.imag.max(axis=1))
-        )
+        tight = np.column_stack((z.real.min(axis=1), z.imag.min(axis=1), z.real.max(axis=1), z.imag.max(axis=1)))
         boxes[edges] = tight + margin * np.abs(chord) * (-1, -1, 1, 1)
     return boxes

@@ -20,9 +20,7 @@ def checked_name(name: object) -> str:
     if not isinstance(name, str) or not name.strip():
         raise CurvmeshError(f"A name must be some text, not {reprlib.repr(name)}.")
     if name == RESERVED:
-        raise CurvmeshError(
-            f"The name {RESERVED!r} is kept for all that a problem does not name. Choose another."
-        )
+        raise CurvmeshError(f"The name {RESERVED!r} is kept for all that a problem does not name. Choose another.")
     return name
 
 
@@ -36,9 +34,7 @@ class Names:
     def __post_init__(self) -> None:
         codes = np.asarray(self.codes, dtype=np.int32)
         used = np.bincount(codes + 1, minlength=len(self.table) + 1)[1:] > 0
-        table = tuple(
-            dict.fromkeys(checked_name(n) for n, kept in zip(self.table, used, strict=True) if kept)
-        )
+        table = tuple(dict.fromkeys(checked_name(n) for n, kept in zip(self.table, used, strict=True) if kept))
         position = {name: k for k, name in enumerate(table)}
         renumber = np.array([*(position.get(name, -1) for name in self.table), -1], dtype=np.int32)
         object.__setattr__(self, "table", table)

@@ -85,9 +85,7 @@ class Shapes:
     @cached_property
     def sweeps(self) -> Floats:
         """The angle that each arc turns: 0 for a line, and NaN for other kinds."""
-        return self._column(
-            c.sweep if isinstance(c, Arc) else 0 if isinstance(c, Line) else np.nan for c in self
-        )
+        return self._column(c.sweep if isinstance(c, Arc) else 0 if isinstance(c, Line) else np.nan for c in self)
 
     @cached_property
     def lengths(self) -> Floats:

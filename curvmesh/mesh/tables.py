@@ -101,9 +101,7 @@ class MeshTables:
         tangents = self.shapes.end_directions[self.edge_shapes] * self.edge_chords[:, None]
         leaving = (tangents * (1, -1)).ravel()
         angles = np.empty(len(self.sides))
-        angles[self.next_sides] = np.angle(
-            leaving[self.sides ^ 1] * leaving[self.sides[self.next_sides]].conj()
-        )
+        angles[self.next_sides] = np.angle(leaving[self.sides ^ 1] * leaving[self.sides[self.next_sides]].conj())
         return frozen(angles % (2 * np.pi))
 
     @cached_property
