@@ -3,6 +3,7 @@
 from curvmesh import families
 from curvmesh.curves import Arc, Bezier, Circle, Curve, Ellipse, Line, Parametric, Sine, Spline
 from curvmesh.errors import CurvmeshError, CurvmeshWarning
+from curvmesh.io import export, load, load_sketch, save
 from curvmesh.mesh.mesh import Mesh
 
 __version__ = "0.1.0"
@@ -20,5 +21,9 @@ __all__ = [
     "Parametric",
     "Sine",
     "Spline",
+    "export",
     "families",
+    "load",
+    "load_sketch",
+    "save",
 ]

@@ -1,0 +1,131 @@
+"""Load, save and export, with the format chosen by the file's extension."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from curvmesh import checks
+from curvmesh.errors import CurvmeshError, FileError, suggestion
+from curvmesh.io.files import PathLike, as_path, check_writable, read_bytes
+from curvmesh.io.formats import FORMATS, format_of
+from curvmesh.io.project import Project
+from curvmesh.mesh.mesh import Mesh
+
+if TYPE_CHECKING:
+    from curvmesh.sketch import Sketch
+
+Layers = str | Iterable[str] | None
+
+
+def load_project(path: PathLike, tolerance: float | None = None, layers: Layers = None) -> Project:
+    """All that a file of any readable format holds.
+
+    Curve ends within `tolerance` of each other are joined. `layers` chooses layers of a DXF or SVG drawing.
+    """
+    path = as_path(path)
+    tolerance = None if tolerance is None else checks.positive(tolerance, "The tolerance")
+    chosen = _layer_names(layers)
+    data = read_bytes(path)
+    kind = format_of(path, (kind for kind in FORMATS if kind.reads), "read")
+    try:
+        if not data[:4096].strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe") and len(data) <= 4096:
+            raise FileError("The file is empty.")
+        if kind.reads == "sketch":
+            return Project(sketch=kind.read(data, tolerance, chosen))
+        if chosen is not None:
+            raise FileError("Only DXF and SVG drawings have layers to choose from.")
+        project = Project(mesh=kind.read(data, path)) if kind.reads == "mesh" else kind.read(data)
+    except CurvmeshError as error:
+        raise FileError(f"{path}: {error}") from None
+    if tolerance is not None and project.sketch is not None:
+        return replace(project, sketch=_with_tolerance(project.sketch, tolerance))
+    return project
+
+
+def load(path: PathLike, tolerance: float | None = None, layers: Layers = None) -> Mesh:
+    """The mesh in a `.cmesh` file or another tool's mesh file. A drawing gives one cell for each face."""
+    return load_project(path, tolerance, layers).to_mesh()
+
+
+def load_sketch(path: PathLike, tolerance: float | None = None, layers: Layers = None) -> Sketch:
+    """The sketch in a DXF, SVG or `.cmesh` file. A mesh gives its boundary, interfaces and named curves.
+
+    Curve ends within `tolerance` of each other are joined. `layers` chooses layers of a drawing by name.
+    """
+    return load_project(path, tolerance, layers).to_sketch()
+
+
+def save_project(project: Project, path: PathLike) -> None:
+    """Write a `.cmesh` file."""
+    from curvmesh.io import cmesh
+
+    if as_path(path).suffix.lower() != ".cmesh":
+        raise FileError(f"{path} must end in .cmesh to be saved. Other formats are written by export.")
+    cmesh.write(project, path)
+
+
+def save(
+    subject: Mesh | Sketch,
+    path: PathLike,
+    *,
+    sketch: Sketch | None = None,
+    meshing: dict[str, Any] | None = None,
+    problem: Any = None,
+) -> None:
+    """Write a mesh or a sketch, exactly, as a `.cmesh` file.
+
+    A mesh can take along its `sketch`. `meshing` holds keyword arguments of `Sketch.mesh`, and `problem`
+    is a `solver.Problem` or its dictionary.
+    """
+    _require_drawable(subject)
+    problem = problem.to_dict() if hasattr(problem, "to_dict") else problem
+    mesh, sketch = (subject, sketch) if isinstance(subject, Mesh) else (None, subject)
+    save_project(Project(mesh, sketch, meshing, problem), path)
+
+
+def export(subject: Mesh | Sketch, path: PathLike, **options: Any) -> None:
+    """Write a mesh or a sketch in the format that the extension names.
+
+    `tolerance` is how far the file's curves may lie from the true ones, where the format cannot hold them.
+    Triangle meshes (.msh, .inp, .mesh, .xdmf) also take `size`, the longest side, and `order`, 1 or 2.
+    """
+    _require_drawable(subject)
+    kind = format_of(path, (kind for kind in FORMATS if kind.writes), "written")
+    options = {name: value for name, value in options.items() if value is not None}
+    for name in options.keys() - set(kind.options):
+        known = f"Its options are {', '.join(kind.options)}" if kind.options else "It has none"
+        raise CurvmeshError(f"{kind.name} has no option {name!r}. {known}.{suggestion(name, kind.options)}")
+    for name in options.keys() & {"size", "tolerance"}:
+        options[name] = checks.positive(options[name], f"The {name}")
+    check_writable(path)
+    if not isinstance(subject, Mesh) and "sketch" not in kind.writes:
+        subject = subject.mesh()
+    kind.write(subject, path, **options)
+
+
+def _require_drawable(subject: Any) -> None:
+    if isinstance(subject, Mesh):
+        return
+    from curvmesh.sketch import Sketch
+
+    if not isinstance(subject, Sketch):
+        hint = " A solution has its own export method." if hasattr(subject, "export") else ""
+        raise CurvmeshError(f"Give a mesh or a sketch and then the path, not {reprlib.repr(subject)}.{hint}")
+
+
+def _layer_names(layers: Any) -> tuple[str, ...] | None:
+    if layers is None:
+        return None
+    names = tuple(layers) if isinstance(layers, Iterable) and not isinstance(layers, str) else (layers,)
+    if not names or not all(isinstance(name, str) for name in names):
+        raise CurvmeshError(f"The layers must be a name or a list of names, not {reprlib.repr(layers)}.")
+    return names
+
+
+def _with_tolerance(sketch: Sketch, tolerance: float) -> Sketch:
+    from curvmesh.io.cmesh.sketches import assemble
+
+    return assemble(sketch.curves, sketch.names, sketch.holes, sketch.regions, tolerance, sketch.fill)

@@ -1,0 +1,46 @@
+"""All that one file can hold."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from curvmesh.errors import CurvmeshError
+from curvmesh.mesh.mesh import Mesh
+
+if TYPE_CHECKING:
+    from curvmesh.sketch import Sketch
+
+
+@dataclass(frozen=True)
+class Project:
+    """A mesh, the sketch that it came from, and settings. Any of them may be missing.
+
+    `meshing` holds keyword arguments of `Sketch.mesh`. `problem` and `app` are plain JSON objects that
+    belong to the solver and the desktop app, and are only carried here.
+    """
+
+    mesh: Mesh | None = None
+    sketch: Sketch | None = None
+    meshing: dict[str, Any] | None = None
+    problem: dict[str, Any] | None = None
+    app: dict[str, Any] | None = None
+
+    def to_sketch(self) -> Sketch:
+        """The sketch, or else the boundary, interfaces and named curves of the mesh."""
+        from curvmesh.sketch import Sketch
+
+        if self.sketch is not None:
+            return self.sketch
+        if self.mesh is None:
+            raise CurvmeshError("The file holds neither a mesh nor a sketch. Draw something first.")
+        return Sketch.from_mesh(self.mesh)
+
+    def to_mesh(self) -> Mesh:
+        """The mesh, or else the sketch meshed with the stored settings."""
+        return self.mesh if self.mesh is not None else self.to_sketch().mesh(**self.meshing or {})
+
+    def remeshed(self, **settings: Any) -> Project:
+        """The project with a new mesh, for which these arguments of `Sketch.mesh` overrule the stored ones."""
+        sketch, meshing = self.to_sketch(), (self.meshing or {}) | settings
+        return replace(self, mesh=sketch.mesh(**meshing), sketch=sketch, meshing=meshing or None)

@@ -1,0 +1,139 @@
+"""Whole pictures, with regions and named boundaries in colour."""
+
+from __future__ import annotations
+
+import math
+from itertools import cycle
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from curvmesh.arrays import to_points
+from curvmesh.io.files import PathLike
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.polylines import Polylines
+from curvmesh.plotting.figures import new_axes, save_figure
+from curvmesh.plotting.outlines import INK, cells_path, draw_lines, picture_polylines
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from curvmesh.sketch import Sketch
+
+_MATERIAL = "#e8edf3"
+_FILLS = ("#bcd7f0", "#f9d9a8", "#c3e6c4", "#f3c1c6", "#d9cbef", "#f3eeb0", "#b9e5e3", "#dfcdbb")
+_STROKES = ("#0072b2", "#d55e00", "#009e73", "#cc3f9a", "#e69f00", "#7048c8", "#39a8e0", "#8c564b")
+_LONGEST_LEGEND = 16
+
+Legend = list[tuple[Any, str]]
+
+
+def plot_mesh(
+    mesh: Mesh, ax: Axes | None = None, *, names: bool = True, vertices: bool = False, numbers: bool = False
+) -> Axes:
+    """Draw a mesh with its true curved edges, and return the axes.
+
+    `names` colours the regions and named boundaries, with a legend. `vertices` marks the vertices, and
+    `numbers` writes the index on each cell, edge and vertex.
+    """
+    ax = new_axes() if ax is None else ax
+    lines = picture_polylines(mesh)
+    legend = _fill_regions(lines, ax, names)
+    draw_lines(lines, np.arange(len(mesh.edges)), ax)
+    draw_lines(lines, mesh.boundary_edges, ax, linewidth=1.0)
+    for (name, edges), color in zip(mesh.boundaries.items() if names else (), cycle(_STROKES)):
+        legend.append((draw_lines(lines, edges, ax, color=color, linewidth=1.8), name))
+    if vertices or numbers:
+        ax.plot(*mesh.points.T, "o", color=INK, markersize=2.5)
+    if numbers:
+        _write_numbers(mesh, lines, ax)
+    return _finish(ax, legend)
+
+
+def plot_sketch(sketch: Sketch, ax: Axes | None = None, *, names: bool = True) -> Axes:
+    """Draw a sketch's curves as they were added, with the material filled, and return the axes."""
+    from matplotlib.collections import LineCollection
+
+    ax = new_axes() if ax is None else ax
+    material = _material(sketch)
+    legend = [] if material is None else _fill_regions(picture_polylines(material), ax, names)
+    by_name: dict[str | None, list[Any]] = {}
+    for curve, name in zip(sketch.curves, sketch.names, strict=True):
+        tolerance = 1e-4 * math.dist(curve.bounds[:2], curve.bounds[2:])
+        by_name.setdefault(name if names else None, []).append(to_points(curve.z(curve.flatten(tolerance, 0.1))))
+    colors = cycle(_STROKES)
+    for name, paths in by_name.items():
+        collection = LineCollection(paths, color=INK if name is None else next(colors), capstyle="round")
+        ax.add_collection(collection)
+        if name is not None:
+            legend.append((collection, name))
+    if sketch.holes:
+        ax.plot(*np.transpose(sketch.holes), "x", color="#8793a1", markersize=5)
+    return _finish(ax, legend)
+
+
+def save_picture(subject: Mesh | Sketch, path: PathLike) -> None:
+    """Write the picture of a mesh or a sketch."""
+    ax = new_axes(managed=False)
+    save_figure(plot_mesh(subject, ax) if isinstance(subject, Mesh) else plot_sketch(subject, ax), path)
+
+
+def _material(sketch: Sketch) -> Mesh | None:
+    """The sketch's material, if it has any yet. A picture is how one finds out why it has none."""
+    import warnings
+
+    from curvmesh.errors import CurvmeshError, CurvmeshWarning
+
+    with warnings.catch_warnings(action="ignore", category=CurvmeshWarning):
+        try:
+            return sketch.mesh()
+        except CurvmeshError:
+            return None
+
+
+def _fill_regions(lines: Polylines, ax: Axes, names: bool) -> Legend:
+    from matplotlib.patches import PathPatch
+
+    def fill(chosen: Any, color: str) -> Any:
+        # `add_patch` would walk the whole path in Python to find its box, which the edges give anyway.
+        return ax.add_artist(PathPatch(cells_path(lines, chosen), facecolor=color, linewidth=0, zorder=0.5))
+
+    regions = lines.mesh.cell_names
+    fill(np.ones(len(regions.codes), bool), _MATERIAL)
+    colored = zip(enumerate(regions.table if names else ()), cycle(_FILLS))
+    return [(fill(regions.codes == code, color), name) for (code, name), color in colored]
+
+
+def _write_numbers(mesh: Mesh, lines: Polylines, ax: Axes) -> None:
+    import shapely
+
+    edges = np.arange(len(mesh.edges))
+    places = (
+        (shapely.get_coordinates(shapely.point_on_surface(lines.polygons())), INK),
+        (to_points(mesh.edge_z(edges, np.full(len(edges), 0.5))), _STROKES[0]),
+        (mesh.points, _STROKES[1]),
+    )
+    box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+    for points, color in places:
+        for index, (x, y) in enumerate(points):
+            ax.text(x, y, str(index), color=color, size=7, ha="center", va="center", bbox=box, clip_on=True)
+
+
+def _finish(ax: Axes, legend: Legend) -> Axes:
+    ax.set_aspect("equal")
+    ax.margins(0.03)
+    ax.autoscale_view()
+    if legend:
+        shown, hidden = legend[:_LONGEST_LEGEND], len(legend) - _LONGEST_LEGEND
+        box = ax.legend(
+            [handle for handle, _ in shown],
+            ["name"] * len(shown),
+            title=f"{len(shown)} of {len(legend)} names" if hidden > 0 else None,
+            loc="upper left",
+            bbox_to_anchor=(1.01, 1),
+            frameon=False,
+        )
+        # Set afterwards, as matplotlib hides labels that begin with _ and typesets those with $ signs.
+        for text, (_, name) in zip(box.get_texts(), shown, strict=True):
+            text.set(text=name if len(name) <= 40 else name[:39] + "…", parse_math=False, usetex=False)
+    return ax
