@@ -1,0 +1,1 @@
+"""CAD and vector drawings, in and out."""

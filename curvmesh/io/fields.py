@@ -1,0 +1,103 @@
+"""Fields on triangles, and matrices, for other tools."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh.arrays import Floats, Ints
+from curvmesh.errors import CurvmeshError
+from curvmesh.io.files import PathLike, atomic_path, atomic_text, write_csv
+from curvmesh.io.formats import checked_extension
+from curvmesh.io.meshes.text import gmsh_names, write_rows
+from curvmesh.io.meshes.vtk_writer import Arrays, Grid
+from curvmesh.io.meshes.xdmf_writer import write_xdmf_grid
+
+FIELD_FORMATS = (".vtu", ".vtk", ".xdmf", ".msh", ".mat", ".csv")
+
+
+def write_fields(
+    path: PathLike,
+    points: ArrayLike,
+    triangles: ArrayLike,
+    point_data: Mapping[str, ArrayLike],
+    cell_data: Mapping[str, ArrayLike] | None = None,
+) -> None:
+    """Write scalars of shape (n,) and vectors of shape (n, 2) on the points and triangles.
+
+    The extension, one of `FIELD_FORMATS`, chooses the format. CSV holds only the points and their data.
+    """
+    extension = checked_extension(path, FIELD_FORMATS, "written")
+    xy, corners = np.asarray(points, dtype=float), np.asarray(triangles, dtype=np.int64)
+    on_points, on_cells = _checked(point_data, len(xy)), _checked(cell_data or {}, len(corners))
+    if extension == ".csv":
+        _write_table(path, xy, on_points)
+    elif extension == ".mat":
+        _write_mat(path, {"points": xy, "triangles": corners + 1.0, **on_points, **on_cells})
+    else:
+        # Viewers take only vectors of three components for arrows.
+        on_points, on_cells = ({k: _spatial(v) for k, v in data.items()} for data in (on_points, on_cells))
+        if extension == ".xdmf":
+            write_xdmf_grid(path, xy, corners, on_points, on_cells)
+        elif extension == ".msh":
+            _write_gmsh(path, xy, corners, on_points, on_cells)
+        else:
+            Grid(_spatial(xy), corners.ravel(), 3 * np.arange(len(corners) + 1), on_points, on_cells).write(path)
+
+
+def write_matrix(path: PathLike, matrix: Any) -> None:
+    """Write a sparse or dense matrix, or a vector as a column, in Matrix Market format."""
+    from scipy.io import mmwrite
+
+    checked_extension(path, (".mtx",), "written")
+    with atomic_path(path) as temporary, temporary.open("wb") as stream:
+        mmwrite(stream, np.reshape(matrix, (-1, 1)) if np.ndim(matrix) == 1 else matrix, precision=17)
+
+
+def _checked(data: Mapping[str, ArrayLike], count: int) -> dict[str, Floats]:
+    arrays = {name: np.asarray(values) for name, values in data.items()}
+    for name, array in arrays.items():
+        if array.ndim not in (1, 2) or len(array) != count or array.dtype.kind not in "biuf":
+            raise CurvmeshError(f"The field {name!r} needs {count} rows of real numbers, not shape {array.shape}.")
+    return {name: array.astype(float if array.dtype.kind == "f" else np.int64) for name, array in arrays.items()}
+
+
+def _spatial(values: Floats) -> Floats:
+    return np.pad(values, ((0, 0), (0, 1))) if values.shape[1:] == (2,) else values
+
+
+def _write_table(path: PathLike, points: Floats, data: Arrays) -> None:
+    header = ["x", "y"]
+    for name, values in data.items():
+        parts = "xy" if values.shape[1:] == (2,) else range(values[0].size)
+        header += [name] if values.ndim == 1 else [f"{name}_{part}" for part in parts]
+    write_csv(path, header, map(np.ndarray.tolist, np.column_stack((points, *data.values()))))
+
+
+def _write_mat(path: PathLike, variables: Arrays) -> None:
+    from scipy.io import savemat
+
+    def identifier(name: str) -> str:
+        word = "".join(char if char.isascii() and char.isalnum() else "_" for char in name)
+        return word if word[:1].isalpha() else "x" + word
+
+    with atomic_path(path) as temporary:
+        savemat(temporary, {identifier(name): values for name, values in variables.items()}, oned_as="column")
+
+
+def _write_gmsh(path: PathLike, points: Floats, triangles: Ints, on_points: Arrays, on_cells: Arrays) -> None:
+    with atomic_text(path) as stream:
+        stream.write(f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{len(points)}\n")
+        write_rows(stream, "%d %r %r 0", np.arange(1, len(points) + 1), points)
+        stream.write(f"$EndNodes\n$Elements\n{len(triangles)}\n")
+        write_rows(stream, "%d 2 2 1 1 %d %d %d", np.arange(1, len(triangles) + 1), triangles + 1)
+        stream.write("$EndElements\n")
+        for section, data in (("NodeData", on_points), ("ElementData", on_cells)):
+            for name, values in zip(gmsh_names(data), data.values(), strict=True):
+                width = values[0].size
+                stream.write(f'${section}\n1\n"{name}"\n1\n0\n3\n0\n{width}\n{len(values)}\n')
+                write_rows(stream, "%d" + " %r" * width, np.arange(1, len(values) + 1), values)
+                stream.write(f"$End{section}\n")

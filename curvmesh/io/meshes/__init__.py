@@ -1,0 +1,1 @@
+"""Other tools' mesh files, in and out."""

@@ -1,0 +1,112 @@
+"""Meshes of straight-sided polygons without holes, for VTK and for virtual element codes in MATLAB."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from curvmesh.arrays import Complexes, Floats, Ints, expand, groups, starts_of
+from curvmesh.io.chords import fill_with_triangles, valid_polylines
+from curvmesh.io.files import PathLike, atomic_path
+from curvmesh.io.meshes.vtk_writer import Grid
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.polylines import Polylines
+
+
+@dataclass(frozen=True)
+class _Polygons:
+    """One anticlockwise polygon for each cell, or several for a cell with holes."""
+
+    lines: Polylines
+    corners: Ints
+    starts: Ints
+    cells: Ints
+
+    @classmethod
+    def of(cls, mesh: Mesh, tolerance: float | None) -> _Polygons:
+        lines = valid_polylines(mesh, tolerance)
+        corners, loop_starts = lines.loops()
+        holed = np.diff(mesh.cell_starts) > 1
+        cells = np.flatnonzero(~holed)
+        firsts, sizes = loop_starts[mesh.cell_starts[cells]], np.diff(loop_starts)[mesh.cell_starts[cells]]
+        if holed.any():
+            triangles, owners = fill_with_triangles(lines, np.flatnonzero(holed))
+            pieces = [(cell, p) for cell, items in groups(owners) for p in _merged(lines.z, triangles[items])]
+            piece_sizes = [len(piece) for _, piece in pieces]
+            firsts = np.concatenate((firsts, len(corners) + starts_of(piece_sizes)[:-1]))
+            sizes = np.concatenate((sizes, piece_sizes))
+            corners = np.concatenate((corners, *(piece for _, piece in pieces)))
+            cells = np.concatenate((cells, [cell for cell, _ in pieces]))
+        order = np.argsort(cells, kind="stable")
+        return cls(lines, corners[expand(firsts[order], sizes[order])[0]], starts_of(sizes[order]), cells[order])
+
+    @property
+    def regions(self) -> Ints:
+        """The number, from 1, of each polygon's region, or 0."""
+        return self.lines.mesh.cell_names.codes[self.cells] + 1
+
+    def segments(self, edges: Ints) -> Ints:
+        """The pairs of points along these edges, with the domain on their left."""
+        sides = 2 * edges + (self.lines.mesh.edge_cells[edges, 0] < 0)
+        indices, starts = self.lines.along(sides, with_end=True)
+        return np.column_stack((np.delete(indices, starts[1:] - 1), np.delete(indices, starts[:-1])))
+
+
+def _merged(z: Complexes, triangles: Ints) -> list[list[int]]:
+    """Few simple polygons made of the triangles. Long diagonals go first, so the cuts that stay are short."""
+    pieces = [{u: v, v: w, w: u} for u, v, w in triangles.tolist()]
+    owner = {side: k for k, piece in enumerate(pieces) for side in piece.items()}
+    diagonals = [(u, v) for u, v in owner if u < v and (v, u) in owner]
+    for u, v in sorted(diagonals, key=lambda side: -abs(z[side[0]] - z[side[1]])):
+        if len(pieces[owner[u, v]]) < len(pieces[owner[v, u]]):
+            u, v = v, u
+        kept = owner[u, v]
+        large, small = pieces[kept], pieces[owner[v, u]]
+        # With a third point in common, the two would close round a hole.
+        if sum(point in large for point in small) == 2:
+            del small[v]
+            large.update(small)
+            owner.update(dict.fromkeys(small.items(), kept))
+            small.clear()
+    loops = []
+    for piece in filter(None, pieces):
+        loops.append([next(iter(piece))])
+        while len(loops[-1]) < len(piece):
+            loops[-1].append(piece[loops[-1][-1]])
+    return loops
+
+
+def write_vtk(mesh: Mesh, path: PathLike, tolerance: float | None = None) -> None:
+    """Cell data gives each polygon's cell and region. Field data gives the names."""
+    polygons = _Polygons.of(mesh, tolerance)
+    names = {f"region:{name}": np.array([k, 2]) for k, name in enumerate(mesh.cell_names.table, 1)}
+    names |= {f"boundary:{name}": polygons.segments(edges) for name, edges in mesh.boundaries.items()}
+    points = np.pad(polygons.lines.points, ((0, 0), (0, 1)))
+    cell_data = {"cell": polygons.cells, "region": polygons.regions}
+    Grid(points, polygons.corners, polygons.starts, {}, cell_data, names).write(path)
+
+
+def write_mat(mesh: Mesh, path: PathLike, tolerance: float | None = None) -> None:
+    """Indices count from 1, and are doubles, as MATLAB's own are."""
+    from scipy.io import savemat
+
+    polygons = _Polygons.of(mesh, tolerance)
+    outline = polygons.segments(mesh.boundary_edges)
+    variables = {
+        "vertices": polygons.lines.points,
+        "elements": _cell_array([run[:, None] for run in np.split(polygons.corners + 1.0, polygons.starts[1:-1])]),
+        "boundary": np.unique(outline) + 1.0,
+        "cell_index": polygons.cells + 1.0,
+        "region": polygons.regions.astype(float),
+        "region_names": _cell_array(list(mesh.cell_names.table)),
+        "boundary_names": _cell_array(list(mesh.boundaries)),
+        "boundary_edges": _cell_array([polygons.segments(edges) + 1.0 for edges in mesh.boundaries.values()]),
+    }
+    with atomic_path(path) as temporary:
+        savemat(temporary, variables, oned_as="column", do_compression=True)
+
+
+def _cell_array(items: list[Any]) -> Floats:
+    return np.fromiter(items, dtype=object, count=len(items)).reshape(-1, 1)
