@@ -2,11 +2,18 @@
 
 from __future__ import annotations
 
-import numpy as np
+import operator
+from collections.abc import Iterable
 
-from curvmesh.arrays import Floats, Ints
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks
+from curvmesh.arrays import Floats, Ints, expand, starts_of
+from curvmesh.errors import GeometryError
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.mesh.names import Names
+from curvmesh.mesh.parts import renumbered
 from curvmesh.mesh.shapes import Shapes
 
 
@@ -31,3 +38,30 @@ def from_vertex_loops(points: Floats, corners: Ints, loop_starts: Ints) -> Mesh:
         edge_names=Names.none(len(keys)),
         cell_names=Names.none(cells),
     )
+
+
+def from_polygons(points: ArrayLike, polygons: Iterable[Iterable[int]]) -> Mesh:
+    """The checked mesh of these polygons. Points that none of them uses are left out."""
+    coordinates = checks.points(points, "The points", 3)
+    try:
+        loops = [list(map(operator.index, polygon)) for polygon in polygons]
+    except TypeError:
+        raise GeometryError("The polygons must be a list of lists of whole numbers, as in [[0, 1, 2]].") from None
+    if not loops:
+        raise GeometryError("A mesh needs at least one polygon.")
+    for number, loop in enumerate(loops):
+        if len(loop) > 1 and loop[0] == loop[-1]:
+            loop.pop()
+        if len(loop) < 3:
+            raise GeometryError(f"Polygon {number} has {len(loop)} corners, but needs at least three.")
+        if not 0 <= min(loop) <= max(loop) < len(coordinates):
+            raise GeometryError(f"Polygon {number} names a point that is not among 0 to {len(coordinates) - 1}.")
+    counts = np.array([len(loop) for loop in loops])
+    used, corners = renumbered(np.array([corner for loop in loops for corner in loop]), len(coordinates))
+    starts = starts_of(counts)
+    clockwise = from_vertex_loops(coordinates[used], corners, starts).loop_areas < 0
+    step, cell = expand(np.zeros(len(loops), np.int64), counts)
+    order = starts[cell] + np.where(clockwise[cell], -step % counts[cell], step)
+    mesh = from_vertex_loops(coordinates[used], corners[order], starts)
+    mesh.require_valid()
+    return mesh

@@ -9,7 +9,6 @@ import numpy as np
 from curvmesh.arrays import (
     Bools,
     Complexes,
-    Floats,
     Ints,
     chunks,
     cross,
@@ -82,19 +81,3 @@ class Locator:
             start, end = np.concatenate((start, middle)), np.concatenate((middle, end))
             item, slack, t0 = np.tile(item, 2), np.tile(slack / 4, 2), np.concatenate((t0, t0 + width))
         return crossings % 2 == 1, touches
-
-
-def edge_boxes(mesh: Mesh) -> Floats:
-    """A box around each edge, a little larger than it needs to be if the edge is curved."""
-    ends = mesh.points[mesh.edge_vertices]
-    boxes = np.hstack((ends.min(axis=1), ends.max(axis=1)))
-    for edges, t in mesh.edge_parameters(angle=0.4, edges=np.flatnonzero(mesh.edge_shapes)):
-        shape = mesh.shapes[mesh.edge_shapes[edges[0]]]
-        outline = shape.z(t)
-        margin = 1.5 * np.abs(shape.z((t[1:] + t[:-1]) / 2) - (outline[1:] + outline[:-1]) / 2).max()
-        margin += 0.02 * np.abs(np.diff(outline)).max()
-        chord = mesh.edge_chords[edges, None]
-        z = mesh.z[mesh.edge_vertices[edges, :1]] + chord * outline
-        tight = np.column_stack((z.real.min(axis=1), z.imag.min(axis=1), z.real.max(axis=1), z.imag.max(axis=1)))
-        boxes[edges] = tight + margin * np.abs(chord) * (-1, -1, 1, 1)
-    return boxes

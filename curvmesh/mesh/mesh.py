@@ -5,28 +5,40 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, SupportsIndex
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from curvmesh import checks
-from curvmesh.arrays import Floats, Ints, frozen, groups, to_complex
+from curvmesh.arrays import Floats, Ints, frozen, groups, to_complex, to_points
 from curvmesh.mesh.congruence import Congruence, classify
-from curvmesh.mesh.locate import Locator, edge_boxes
+from curvmesh.mesh.defects import Defect, InvalidMesh
+from curvmesh.mesh.edits import Edits
+from curvmesh.mesh.locate import Locator
 from curvmesh.mesh.names import Names
+from curvmesh.mesh.quality import Quality, centroids, diameters
+from curvmesh.mesh.selection import Selection, listed, passing
+from curvmesh.mesh.strips import edge_boxes
 from curvmesh.mesh.tables import MeshTables
+from curvmesh.mesh.validation import find_defects
 from curvmesh.mesh.views import Cell, Edge, Vertex, Views
 
-# One index, view or name, several of them, or a mask.
-Selection = SupportsIndex | str | Iterable[SupportsIndex | str]
+__all__ = ["Mesh", "Selection"]
 
 
-class Mesh(MeshTables):
+class Mesh(MeshTables, Edits):
     """An immutable mesh of curvilinear polygons.
 
     Get one from `Sketch.mesh`, `curvmesh.families` or `curvmesh.load`. Every edit returns a new mesh.
     """
+
+    @staticmethod
+    def from_polygons(points: ArrayLike, polygons: Iterable[Iterable[int]]) -> Mesh:
+        """The mesh of straight-sided cells, each a list of indices into `points`, in either direction."""
+        from curvmesh.mesh.build import from_polygons
+
+        return from_polygons(points, polygons)
 
     @property
     def vertices(self) -> Views[Vertex]:
@@ -75,21 +87,68 @@ class Mesh(MeshTables):
         """The classes of cells that have the same shape."""
         return classify(self)
 
+    @cached_property
+    def cell_diameters(self) -> Floats:
+        """The greatest distance between two points of each cell, to about three digits."""
+        return frozen(diameters(self))
+
+    @cached_property
+    def cell_centroids(self) -> Floats:
+        """The centre of mass of each cell, which need not lie in it."""
+        return frozen(to_points(centroids(self)))
+
+    def quality(self) -> Quality:
+        """Figures for the size and shape of each cell."""
+        return Quality.of(self)
+
     def locate(self, points: ArrayLike) -> Ints:
         """The index of the cell that holds each point, or -1 outside. A point on an edge is in one of its cells."""
         z = to_complex(checks.query_points(points))
         return self._locator(z.ravel()).reshape(z.shape)[()]
 
     def select_cells(self, selection: Selection) -> Ints:
-        """The sorted indices of the cells chosen by index, view, region name or mask."""
-        return _select(selection, self.cells, self.cell_names, "region")
+        """The sorted indices of the cells chosen by index, view, region, mask, or a test f(x, y) of the centroid."""
+        if callable(selection):
+            return np.flatnonzero(passing(selection, to_complex(self.cell_centroids)))
+        return np.unique(listed(selection, self.cells, self.cell_names, "region"))
 
     def select_edges(self, selection: Selection) -> Ints:
-        """The sorted indices of the edges chosen by index, view, boundary name or mask."""
-        return _select(selection, self.edges, self.edge_names, "boundary")
+        """The sorted indices of the edges chosen by index, view, name, mask, or a test f(x, y) that holds along them.
+
+        The test is made at three inner points of each edge, so that it does not matter how it judges the vertices.
+        """
+        if callable(selection):
+            edges = np.arange(len(self.edges))
+            z = self.edge_z(edges, np.tile([0.01, 0.43, 0.99], (len(edges), 1)))
+            return np.flatnonzero(passing(selection, z).all(axis=1))
+        return np.unique(listed(selection, self.edges, self.edge_names, "boundary"))
+
+    def validate(self) -> list[Defect]:
+        """The defects, each with its kind and place. The list is empty if the mesh is valid.
+
+        Some defects hide others, which show once those are mended.
+        """
+        return list(self._defects)
 
     def require_valid(self) -> None:
         """Raise an error that names the defects, if there are any."""
+        if self._defects:
+            raise InvalidMesh("The mesh is not valid.", self._defects)
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draw the mesh with matplotlib, and return the axes. The options are those of `plotting.plot_mesh`."""
+        from curvmesh.plotting import plot_mesh
+
+        return plot_mesh(self, ax, **options)
+
+    def _repr_png_(self) -> bytes:
+        from curvmesh.plotting import new_axes, png_bytes
+
+        return png_bytes(self.plot(new_axes()).figure)
+
+    @cached_property
+    def _defects(self) -> tuple[Defect, ...]:
+        return tuple(find_defects(self))
 
     @cached_property
     def _locator(self) -> Locator:
@@ -102,18 +161,3 @@ class Mesh(MeshTables):
 
 def _by_name(names: Names) -> Mapping[str, Ints]:
     return MappingProxyType({names.table[code]: items for code, items in groups(names.codes) if code >= 0})
-
-
-def _select(selection: Any, views: Views[Any], names: Names, kind: str) -> Ints:
-    if isinstance(selection, np.ndarray) and selection.ndim == 1:
-        if selection.dtype == bool and len(selection) == len(views):
-            return np.flatnonzero(selection)
-        if selection.dtype.kind in "iu" and len(selection):
-            views[selection.min()], views[selection.max()]  # These raise if out of range.
-            return np.unique(selection.astype(np.int64) % len(views))
-    single = isinstance(selection, str) or not np.iterable(selection)
-    items = [selection] if single else list(selection)
-    if len(items) == len(views) and all(isinstance(item, bool | np.bool_) for item in items):
-        return np.flatnonzero(items)
-    found = [names.find(item, kind) if isinstance(item, str) else [views[item].index] for item in items]
-    return np.unique(np.concatenate([np.empty(0, np.int64), *found]))

@@ -32,7 +32,9 @@ class Names:
     codes: Ints
 
     def __post_init__(self) -> None:
-        codes = np.asarray(self.codes, dtype=np.int32)
+        codes = np.asarray(self.codes, dtype=np.int64)
+        if codes.ndim != 1 or codes.min(initial=-1) < -1 or codes.max(initial=-1) >= len(self.table):
+            raise CurvmeshError(f"An edge or cell refers to a name that is not among the {len(self.table)} given.")
         used = np.bincount(codes + 1, minlength=len(self.table) + 1)[1:] > 0
         table = tuple(dict.fromkeys(checked_name(n) for n, kept in zip(self.table, used, strict=True) if kept))
         position = {name: k for k, name in enumerate(table)}
@@ -56,13 +58,17 @@ class Names:
 
     def take(self, items: Ints) -> Names:
         """The names of these items, in this order. Item -1 has none."""
-        return Names(self.table, np.append(self.codes, -1)[items])
+        return Names(self.table, np.where(items < 0, -1, self.codes[items]))
 
     def assign(self, items: Ints, name: str | None) -> Names:
         """The same names, with these items called `name`."""
         codes = self.codes.copy()
         codes[items] = -1 if name is None else len(self.table)
         return Names(self.table if name is None else (*self.table, name), codes)
+
+    def renamed(self, old: str, new: str | None) -> Names:
+        """The same names, with `new` for `old` if that is among them."""
+        return self.assign(self.find(old, "name"), new) if old in self.table else self
 
     def find(self, name: str, kind: str) -> Ints:
         """The items called `name`. `kind` is the word for them in the error if there are none."""

@@ -26,20 +26,15 @@ class Polylines:
     @classmethod
     def of(cls, mesh: MeshTables, tolerance: float = np.inf, angle: float = 0.1) -> Polylines:
         """Polylines within `tolerance` of the curves, each side spanning at most `angle` of turn."""
-        samples = [(edges, t[1:-1]) for edges, t in mesh.edge_parameters(tolerance, angle)]
-        counts = np.zeros(len(mesh.edge_shapes), np.int64)
-        for edges, t in samples:
-            counts[edges] = len(t)
-        starts = len(mesh.z) + starts_of(counts)
-        z, parameters = np.empty(starts[-1], complex), np.full(starts[-1], np.nan)
-        z[: len(mesh.z)] = mesh.z
-        for edges, t in samples:
-            if len(t):
-                where = starts[edges, None] + np.arange(len(t))
-                shape = mesh.shapes[mesh.edge_shapes[edges[0]]].z(t)
-                z[where] = mesh.z[mesh.edge_vertices[edges, :1]] + mesh.edge_chords[edges, None] * shape
-                parameters[where] = t
-        return cls(mesh, z, starts, parameters)
+        t, run_starts, runs = mesh.flat_shapes(tolerance, angle, np.arange(len(mesh.edge_shapes)))
+        ids = np.empty(len(run_starts) - 1, np.int64)
+        ids[runs] = mesh.edge_shapes
+        outlines = mesh.shapes.z(np.repeat(ids, np.diff(run_starts)), t)
+        counts = np.diff(run_starts)[runs] - 2
+        sample, edge = expand(run_starts[runs] + 1, counts)
+        inner = mesh.z[mesh.edge_vertices[:, 0]][edge] + mesh.edge_chords[edge] * outlines[sample]
+        parameters = np.concatenate((np.full(len(mesh.z), np.nan), t[sample]))
+        return cls(mesh, np.concatenate((mesh.z, inner)), len(mesh.z) + starts_of(counts), parameters)
 
     @property
     def points(self) -> Floats:

@@ -66,7 +66,7 @@ class MeshTables:
     @cached_property
     def boundary_edges(self) -> Ints:
         """The edges that have a cell on one side only."""
-        return frozen(np.flatnonzero((self.edge_cells < 0).any(axis=1)))
+        return frozen(np.flatnonzero(np.minimum(*self.edge_cells.T) < 0))
 
     @cached_property
     def cell_side_starts(self) -> Ints:
@@ -98,10 +98,8 @@ class MeshTables:
     @cached_property
     def side_angles(self) -> Floats:
         """The cell's inner angle, in [0, 2π), at the start of each entry of `sides`."""
-        tangents = self.shapes.end_directions[self.edge_shapes] * self.edge_chords[:, None]
-        leaving = (tangents * (1, -1)).ravel()
-        angles = np.empty(len(self.sides))
-        angles[self.next_sides] = np.angle(leaving[self.sides ^ 1] * leaving[self.sides[self.next_sides]].conj())
+        leaving, angles = self.leaving(self.sides), np.empty(len(self.sides))
+        angles[self.next_sides] = np.angle(self.leaving(self.sides ^ 1) * leaving[self.next_sides].conj())
         return frozen(angles % (2 * np.pi))
 
     @cached_property
@@ -129,6 +127,12 @@ class MeshTables:
         z = self.shapes.z(self.edge_shapes[edges], t, order) * self.edge_chords[edges].reshape(column)
         return z if order else z + self.z[self.edge_vertices[edges, 0]].reshape(column)
 
+    def leaving(self, sides: Ints) -> Complexes:
+        """A vector along which each side leaves its first vertex."""
+        edges, backward = sides >> 1, sides & 1
+        tangents = self.shapes.end_directions[self.edge_shapes[edges], backward] * self.edge_chords[edges]
+        return np.where(backward, -tangents, tangents)
+
     def side_curve(self, side: int) -> Curve:
         """The curve of a side, with its cell on the left."""
         curve = placed(self.shapes[self.edge_shapes[side >> 1]], *self.z[self.edge_vertices[side >> 1]])
@@ -139,6 +143,13 @@ class MeshTables:
     ) -> Iterator[tuple[Ints, Floats]]:
         """The edges of each shape, with parameters that flatten all of them as `Curve.flatten` does."""
         edges = np.arange(len(self.edge_shapes)) if edges is None else edges
-        for shape, where in groups(self.edge_shapes[edges]):
-            longest = float(np.abs(self.edge_chords[edges[where]]).max())
-            yield edges[where], self.shapes[shape].flatten(tolerance / longest if longest else np.inf, angle)
+        t, starts, runs = self.flat_shapes(tolerance, angle, edges)
+        for run, where in groups(runs):
+            yield edges[where], t[starts[run] : starts[run + 1]]
+
+    def flat_shapes(self, tolerance: float, angle: float, edges: Ints) -> tuple[Floats, Ints, Ints]:
+        """The parameters that flatten each shape of these edges, joined, where each run starts, and each edge's run."""
+        ids, runs = np.unique(self.edge_shapes[edges], return_inverse=True)
+        longest = np.full(len(ids), 1e-150)
+        np.maximum.at(longest, runs, np.abs(self.edge_chords[edges]))
+        return *self.shapes.flatten(ids, tolerance / longest, angle), runs

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import operator
+import reprlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeVar, overload
@@ -130,6 +131,14 @@ class Cell(_View):
         return float(self.mesh.cell_areas[self.index])
 
     @property
+    def diameter(self) -> float:
+        return float(self.mesh.cell_diameters[self.index])
+
+    @property
+    def centroid(self) -> Floats:
+        return self.mesh.cell_centroids[self.index]
+
+    @property
     def neighbors(self) -> tuple[Cell, ...]:
         """The cells that share an edge with this one."""
         cells = np.unique(self.mesh.edge_cells[self.mesh.sides[self._span] >> 1])
@@ -174,7 +183,9 @@ class Views(Sequence[View]):
         try:
             position = operator.index(index)
         except TypeError:
-            raise NoSuchItem(f"A {word} is chosen by a whole number, not by {index!r}.") from None
+            raise NoSuchItem(f"Each {word} is chosen by a whole number, not by {reprlib.repr(index)}.") from None
+        if isinstance(index, _View) and not isinstance(index, self._kind):
+            raise NoSuchItem(f"{index!r} was given where the number of some {word} is needed.")
         if not -self._count <= position < self._count:
             raise NoSuchItem(f"There is no {word} {position}: they are numbered from 0 to {self._count - 1}.")
         return self._kind(self._mesh, position % self._count)

@@ -1,0 +1,46 @@
+"""Move a whole mesh by an affine map."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from curvmesh import checks
+from curvmesh.affine import Affine
+from curvmesh.arrays import Ints, to_points
+from curvmesh.editing.verdict import checked, inherited
+from curvmesh.mesh.matching import match_rows
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.shapes import STRAIGHT, Shapes, shape_of
+
+
+def mapped(mesh: Mesh, affine: Affine) -> Mesh:
+    new = replace(mesh, points=checks.points(to_points(affine(mesh.z)), "The moved mesh"))
+    if affine.b:
+        shapes, edge_shapes = _mapped_shapes(mesh, affine)
+        new = replace(new, shapes=shapes, edge_shapes=edge_shapes)
+    if affine.mirrors:
+        first, after = mesh.loop_starts[mesh.side_loops], mesh.loop_starts[mesh.side_loops + 1]
+        new = replace(new, sides=mesh.sides[first + after - 1 - np.arange(len(first))] ^ 1)
+    keeps_digits = np.abs(new.edge_chords).min() > 1e-9 * np.abs(new.points).max() + 1e-100
+    if affine.is_similarity and keeps_digits:
+        return inherited(mesh, new)
+    return checked(mesh, new, np.arange(len(new.cells)), boundary=True)
+
+
+def _mapped_shapes(mesh: Mesh, affine: Affine) -> tuple[Shapes, Ints]:
+    """A stretch changes a shape in a way that depends on the direction of its chord. A reflection does not."""
+    curved = np.flatnonzero(mesh.edge_shapes)
+    ids, chords = mesh.edge_shapes[curved], mesh.edge_chords[curved]
+    if affine.is_similarity:
+        shares = np.full(len(curved), complex(affine.mirrors))
+    else:
+        shares = affine.b * chords.conj() / affine.linear(chords)
+    rows = np.column_stack((ids, shares.real, shares.imag))
+    leaders, kinds = np.unique(match_rows(rows, np.full(len(rows), 1e-13)), return_inverse=True)
+    images = (mesh.shapes[ids[k]].mapped(Affine(1 - complex(shares[k]), complex(shares[k]))) for k in leaders)
+    shapes, indices = Shapes.collect([STRAIGHT, *map(shape_of, images)])
+    edge_shapes = np.zeros(len(mesh.edge_shapes), np.int64)
+    edge_shapes[curved] = indices[kinds + 1]
+    return shapes, edge_shapes

@@ -1,0 +1,42 @@
+"""Check only what an edit changed, and pass the verdict on to the new mesh."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from curvmesh.arrays import Ints
+from curvmesh.mesh.defects import InvalidMesh
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.validation import boundary_defects, cell_defects
+
+REFUSAL = "The edit would make the mesh invalid."
+
+
+def checked(old: Mesh, new: Mesh, cells: Ints, boundary: bool = False) -> Mesh:
+    """The new mesh, if these cells of it are sound, and also its boundary if that has changed.
+
+    A mesh that had defects already may be edited freely, so that it can be mended step by step.
+    """
+    if old.validate():
+        return new
+    defects = cell_defects(new, cells) if len(cells) else []
+    if defects := defects or (boundary_defects(new) if boundary else []):
+        raise InvalidMesh(REFUSAL, defects)
+    return vouch(new)
+
+
+def checked_edges(old: Mesh, new: Mesh, edges: Ints) -> Mesh:
+    """The new mesh, in which these edges of the old one have moved. The cells have kept their numbers."""
+    cells = np.unique(old.edge_cells[edges])
+    return checked(old, new, cells[cells >= 0], boundary=bool((cells < 0).any()))
+
+
+def inherited(old: Mesh, new: Mesh) -> Mesh:
+    """The new mesh, which is valid if the old one is."""
+    return vouch(new) if vars(old).get("_defects") == () else new
+
+
+def vouch(mesh: Mesh) -> Mesh:
+    """The same mesh, recorded as valid."""
+    vars(mesh)["_defects"] = ()
+    return mesh

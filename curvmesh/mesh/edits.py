@@ -1,0 +1,192 @@
+"""The methods that make a new mesh from an old one. The work is done in `curvmesh.editing`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, SupportsIndex, cast
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks
+from curvmesh.affine import Affine, Movable
+from curvmesh.arrays import Ints
+from curvmesh.curves import Curve
+from curvmesh.errors import CurvmeshError, GeometryError, unknown_name
+from curvmesh.mesh.names import checked_name
+from curvmesh.mesh.selection import Selection, listed
+
+if TYPE_CHECKING:
+    from curvmesh.mesh.mesh import Mesh
+
+
+class Edits(Movable["Mesh"]):
+    """An edit that would give a valid mesh a defect raises `InvalidMesh`, which names it.
+
+    What an edit adds is numbered after what was there. What it removes leaves no gap, and the rest keeps its order.
+    """
+
+    @property
+    def _mesh(self) -> Mesh:
+        return cast("Mesh", self)
+
+    def mapped(self, affine: Affine) -> Mesh:
+        """The image under an affine map, with the same numbers and names."""
+        from curvmesh.editing.transforms import mapped
+
+        return mapped(self._mesh, affine)
+
+    def move_vertex(self, vertex: SupportsIndex | Iterable[SupportsIndex], point: ArrayLike) -> Mesh:
+        """With a vertex at `point`, or several at as many points. Their edges follow, and keep their shapes."""
+        from curvmesh.editing.edges import move_vertices
+
+        vertices = listed(vertex, self._mesh.vertices)
+        points = checks.points(np.atleast_2d(checks.query_points(point, "The new place")), "The new place")
+        if len(points) != len(vertices):
+            raise GeometryError(f"There are {len(vertices)} vertices to move, but {len(points)} points.")
+        return move_vertices(self._mesh, vertices, points)
+
+    def replace_edge(self, edge: SupportsIndex, curve: Curve | Iterable[Curve]) -> Mesh:
+        """With an edge following `curve`, or a run of curves, between the same vertices. Each kink gets a vertex."""
+        from curvmesh.editing.edges import replace_edges
+        from curvmesh.editing.profiles import curve_list
+
+        return replace_edges(self._mesh, np.array([self._mesh.edges[edge].index]), [curve_list(curve)])
+
+    def reshape_edge(
+        self,
+        edges: Selection,
+        *,
+        bulge: float | None = None,
+        amplitude: float | None = None,
+        periods: float | None = None,
+        control_points: ArrayLike | None = None,
+        through: ArrayLike | None = None,
+    ) -> Mesh:
+        """With new parameters for the curve of an edge, or of several, as `edge.curve` has them.
+
+        `bulge` makes it an arc, or straight if 0. `amplitude` and `periods` make it a sine. `control_points` make it a
+        Bézier curve, unless it is a spline, and `through` the spline through these points. The ends may be left out.
+        """
+        from curvmesh.editing.edges import replace_edges, reshaped
+
+        mesh = self._mesh
+        given = {"bulge": bulge, "amplitude": amplitude, "periods": periods}
+        points = {"control_points": control_points, "through": through}
+        parameters = {name: value for name, value in (given | points).items() if value is not None}
+        chosen = mesh.select_edges(edges)
+        return replace_edges(mesh, chosen, [[reshaped(mesh.edges[edge].curve, parameters)] for edge in chosen])
+
+    def with_profile(
+        self,
+        profile: str | Curve | Iterable[Curve],
+        edges: Selection | None = None,
+        side: str = "left",
+        **parameters: Any,
+    ) -> Mesh:
+        """With a profile in place of each of these edges, or of every inner edge.
+
+        The profile is a curve, a run of curves, or one of "sine" (amplitude, periods), "arc" (bulge) and "tab" (radius,
+        offset), whose lengths are in units of the edge's chord. It is laid from left to right, or upwards on an upright
+        edge. `side="right"` mirrors it, and "alternate" mirrors every other one, as in a jigsaw.
+        """
+        from curvmesh.editing.edges import with_profile
+        from curvmesh.editing.profiles import Profile, curve_list, named_profile
+
+        mesh = self._mesh
+        if parameters and not isinstance(profile, str):
+            raise GeometryError(f"Only a named profile takes parameters such as {next(iter(parameters))!r}.")
+        curves = named_profile(profile, parameters) if isinstance(profile, str) else curve_list(profile)
+        chosen = mesh.select_edges((mesh.edge_cells >= 0).all(axis=1) if edges is None else edges)
+        if edges is None and len(chosen) == 0:
+            raise GeometryError("The mesh has no inner edge. Say which get the profile, as in edges=mesh.edges.")
+        return with_profile(mesh, chosen, Profile.of(curves), side)
+
+    def split_edge(self, edges: Selection, t: ArrayLike = 0.5) -> Mesh:
+        """With a new vertex at the parameter t on each edge. The piece that starts an edge keeps its number.
+
+        `t` is one number, one for each edge listed, or several for a single edge. An edge may be listed twice.
+        """
+        from curvmesh.editing.edges import split_edges
+
+        mesh, at = self._mesh, checks.numbers_array(t, "The parameter t")
+        chosen = mesh.select_edges(edges) if callable(edges) else listed(edges, mesh.edges, mesh.edge_names, "boundary")
+        if at.ndim > 1 or (at.size != 1 and len(chosen) not in (1, at.size)):
+            raise GeometryError(f"Give one parameter t, or one for each of the {len(chosen)} edges.")
+        return split_edges(mesh, *np.broadcast_arrays(chosen, at))
+
+    def split_cell(self, cell: SupportsIndex, curve: Curve | Iterable[Curve], name: str | None = None) -> Mesh:
+        """With a cell cut along a curve, or several. The new edges are called `name`.
+
+        A curve may overshoot, cross the cell many times, or close on itself inside it. Loose ends are left out.
+        """
+        from curvmesh.editing.cutting import split_cell
+        from curvmesh.editing.profiles import curve_list
+
+        return split_cell(self._mesh, self._mesh.cells[cell].index, curve_list(curve), name)
+
+    def merge_cells(self, cells: Selection) -> Mesh:
+        """With these cells as one, which has the lowest of their numbers. They must be joined by edges."""
+        from curvmesh.editing.cells import merge_cells
+
+        return merge_cells(self._mesh, self._mesh.select_cells(cells))
+
+    def remove_cell(self, cells: Selection, name: str | None = None) -> Mesh:
+        """Without a cell, or several. The edges that come to lie on the boundary are called `name`, if it is given."""
+        from curvmesh.editing.cells import remove_cells
+
+        return remove_cells(self._mesh, self._mesh.select_cells(cells), name)
+
+    def refine(self, cells: Selection | None = None) -> Mesh:
+        """With these cells, or all, cut into pieces of about half the diameter. Neighbours only gain vertices."""
+        from curvmesh.editing.refinement import refine
+
+        mesh = self._mesh
+        return refine(mesh, np.arange(len(mesh.cells)) if cells is None else mesh.select_cells(cells))[0]
+
+    def grade(self, point: ArrayLike, levels: int = 4) -> Mesh:
+        """Refined `levels` times at a point, so that the cells shrink towards it."""
+        from curvmesh.editing.refinement import grade
+
+        return grade(self._mesh, checks.point(point, "The point"), checks.whole(levels, "levels", 0, 100))
+
+    def tile(self, nx: int, ny: int, a: ArrayLike | None = None, b: ArrayLike | None = None) -> Mesh:
+        """`nx` by `ny` copies, shifted by multiples of the vectors `a` and `b`, and glued where they meet.
+
+        Without vectors, they are found from the sides of the mesh that are shifted copies of each other.
+        """
+        from curvmesh.editing.tiling import tile
+
+        if (a is None) != (b is None):
+            raise GeometryError("Give both lattice vectors, a and b, or neither.")
+        vectors = None if a is None else (checks.point(a, "The vector a"), checks.point(b, "The vector b"))
+        return tile(self._mesh, checks.whole(nx, "nx", 1), checks.whole(ny, "ny", 1), vectors)
+
+    def name_edges(self, edges: Selection, name: str | None) -> Mesh:
+        """With these edges called `name`, or without a name if it is None."""
+        chosen = _for_naming(self._mesh.select_edges(edges), "edge", name)
+        return self._with_names(edge_names=self._mesh.edge_names.assign(chosen, name))
+
+    def name_cells(self, cells: Selection, name: str | None) -> Mesh:
+        """With these cells in the region `name`, or in none if it is None."""
+        chosen = _for_naming(self._mesh.select_cells(cells), "cell", name)
+        return self._with_names(cell_names=self._mesh.cell_names.assign(chosen, name))
+
+    def rename(self, old: str, new: str | None) -> Mesh:
+        """With the boundary or region `old` called `new`. If that name is in use, the two become one."""
+        edge_names, cell_names = self._mesh.edge_names, self._mesh.cell_names
+        if old not in (known := (*edge_names.table, *cell_names.table)):
+            raise CurvmeshError(unknown_name("boundary or region", old, known))
+        return self._with_names(edge_names=edge_names.renamed(old, new), cell_names=cell_names.renamed(old, new))
+
+    def _with_names(self, **names: Any) -> Mesh:
+        from curvmesh.editing.verdict import inherited
+
+        return inherited(self._mesh, replace(self._mesh, **names))
+
+
+def _for_naming(chosen: Ints, word: str, name: str | None) -> Ints:
+    if name is not None and checked_name(name) and len(chosen) == 0:
+        raise CurvmeshError(f"No {word} is selected, so none can be called {name!r}.")
+    return chosen
