@@ -8,6 +8,7 @@ of each shape, and the boundary.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -36,28 +37,27 @@ _FEW_CELLS = 40
 def find_defects(mesh: Mesh) -> list[Defect]:
     """All defects of the first stage that has any: the loops, then the cells, then how they lie together."""
     check_structure(mesh)
-    defects = [*_loop_defects(mesh), *_collapsed_edges(mesh, np.arange(len(mesh.edge_vertices)))]
-    return defects or cell_defects(mesh) or boundary_defects(mesh)
+    return list(_loop_defects(mesh)) or cell_defects(mesh) or boundary_defects(mesh)
 
 
 def cell_defects(mesh: Mesh, cells: Ints | None = None) -> list[Defect]:
     """The defects that these cells, or all, have each on its own. Their loops must be closed."""
-    chosen = np.arange(len(mesh.cell_starts) - 1) if cells is None else cells
-    if cells is not None:
+    if cells is None:
+        own, cells, edges = mesh, np.arange(len(mesh.cell_starts) - 1), np.arange(len(mesh.edge_vertices))
+    else:
         own, edges = part(mesh, cells)
-        if collapsed := list(_collapsed_edges(mesh, edges)):
-            return collapsed
-        if len(cells) <= _FEW_CELLS:
-            return _once_each(_shape_defects(own, cells, edges))
-    elif len(chosen) <= _FEW_CELLS:
-        return _once_each(_shape_defects(mesh, chosen, np.arange(len(mesh.edge_vertices))))
-    congruence = (mesh if cells is None else own).congruence
-    leaders = chosen[congruence.leaders]
-    defects = _defects_of(mesh, leaders)
-    if defects and len(leaders) < len(chosen):
-        faulty = np.isin(leaders, [cell for defect in defects for cell in defect.cells])
-        defects = _defects_of(mesh, chosen[faulty[congruence.classes]][: 4 * MOST_OF_A_KIND])
-    return defects
+    if collapsed := list(_collapsed_edges(mesh, edges)):
+        return collapsed
+    if len(cells) <= _FEW_CELLS:
+        return _once_each(_shape_defects(own, cells, edges))
+    return _defects_of(mesh, cells[faulty_cells(own)][: 4 * MOST_OF_A_KIND])
+
+
+def faulty_cells(mesh: Mesh) -> Bools:
+    """Which cells have a defect, judging by one of each shape. If there are thousands, some are left out."""
+    leaders = mesh.congruence.leaders
+    faulty = [cell for defect in _defects_of(mesh, leaders) for cell in defect.cells]
+    return np.isin(leaders, faulty)[mesh.congruence.classes]
 
 
 def _defects_of(mesh: Mesh, cells: Ints) -> list[Defect]:
@@ -76,7 +76,9 @@ def _once_each(defects: Iterable[Defect]) -> list[Defect]:
     """Both cells of an edge see what is wrong with it."""
     distinct: dict[object, Defect] = {}
     for defect in defects:
-        distinct.setdefault((defect.kind, frozenset(defect.edges) or defect.cells, defect.point), defect)
+        key = defect.kind, frozenset(defect.edges), defect.point
+        first = distinct.setdefault(key, defect)
+        distinct[key] = replace(first, cells=tuple(dict.fromkeys(first.cells + defect.cells)))
     return list(distinct.values())
 
 

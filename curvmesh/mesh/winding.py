@@ -35,12 +35,14 @@ def windings(
     for batch in weighted_chunks(counts, 200_000):
         strip, pair = expand(chain_starts[chain[batch]], counts[batch])
         seen, z, sign = strips[strip], points[probe[batch]][pair], signs[strips.items[strip]]
-        is_own = strip == own[probe[batch]][pair]
+        mine = strips[own[probe[batch]][pair]]
+        is_own = (sides[seen.items] >> 1 == sides[mine.items] >> 1) & (seen.t == mine.t)
         angles = np.empty(len(strip))
         angles[~is_own] = sign[~is_own] * _subtended(seen[~is_own], z[~is_own])
         # From its right, a side passes clockwise.
         passing = np.angle((seen.end - z)[is_own] * (seen.start - z)[is_own].conj())
-        angles[is_own] = (sign[is_own] * passing) % (2 * np.pi) - 2 * np.pi
+        forward = signs[mine.items[is_own]]
+        angles[is_own] = sign[is_own] * forward * ((forward * passing) % (2 * np.pi) - 2 * np.pi)
         numbers[batch] = np.rint(np.bincount(pair, angles) / (2 * np.pi))
     return probe, chain, numbers, points
 

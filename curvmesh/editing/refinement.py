@@ -1,0 +1,160 @@
+"""Refine cells by halving them, and their halves, until the pieces are small enough."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from curvmesh import checks
+from curvmesh.arrays import Bools, Floats, Ints, chunks, expand, segment_distance, to_points
+from curvmesh.editing.chains import split_at
+from curvmesh.editing.diagonals import choose_cuts
+from curvmesh.editing.outline import Outline
+from curvmesh.editing.tracing import with_cuts
+from curvmesh.editing.verdict import vouch
+from curvmesh.errors import GeometryError, warn
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.parts import part, side_positions
+from curvmesh.mesh.strips import Strips
+from curvmesh.mesh.validation import faulty_cells
+from curvmesh.progress import report
+
+# A piece is small enough if its diameter is within the first share of its cell's. The quarter of a disc just is.
+# If it has more than the given share of the area, it must be within the second.
+_DIAMETER, _DIAMETER_IF_LARGE, _LARGE_AREA = 0.737, 0.553, 0.383
+_MOST_EFFORT = 6
+# Cells this small beside their distance from the origin have too few digits left to be cut.
+_SMALLEST = 1e-11
+
+
+class _Cuts(NamedTuple):
+    """Straight cuts for classes of cells. Each end is a share of the way along a side, counted in the class's order."""
+
+    classes: Ints
+    sides: Ints  # (cuts, 2)
+    shares: Floats  # (cuts, 2)
+
+
+def refine(mesh: Mesh, cells: Ints) -> tuple[Mesh, Ints]:
+    """The mesh with these cells refined, and the cell of the old mesh that each cell lies in."""
+    mesh.require_valid()
+    ancestors = np.arange(len(mesh.cells))
+    if len(cells) == 0:
+        return mesh, ancestors
+    own = mesh if len(cells) == len(ancestors) else part(mesh, cells)[0]
+    diameters, areas = np.zeros((2, len(ancestors)))
+    diameters[cells], areas[cells] = own.cell_diameters, own.cell_areas
+    reach = np.abs(own.z[own.side_vertices[own.cell_side_starts[:-1]]])
+    new, chosen, wanted = mesh, cells, own.cell_diameters > _SMALLEST * reach + 1e-100
+    while wanted.any():
+        new, parents, cells, own = _halve(new, cells, own, wanted)
+        ancestors = ancestors[parents]
+        if len(cells) == 0:
+            break
+        large = own.cell_areas > _LARGE_AREA * areas[ancestors[cells]]
+        wanted = own.cell_diameters > np.where(large, _DIAMETER_IF_LARGE, _DIAMETER) * diameters[ancestors[cells]]
+    if len(whole := chosen[np.bincount(ancestors)[chosen] == 1]):
+        place = checks.place(mesh.cells[whole[0]].vertices[0].point)
+        others = f" So were {len(whole) - 1} more." if len(whole) > 1 else ""
+        warn(f"Cell {whole[0]} at {place} is too small or too thin to be refined, and was left whole.{others}")
+    return vouch(new), ancestors
+
+
+def _halve(mesh: Mesh, cells: Ints, own: Mesh, wanted: Bools) -> tuple[Mesh, Ints, Ints, Mesh]:
+    """Cut those of the cells that are wanted. `own` is the mesh of the cells.
+
+    Returns the new mesh, the old number of each of its cells, the pieces, and the mesh of the pieces.
+    """
+    classes = own.congruence.classes
+    labels = np.full(len(mesh.cells), -1)
+    labels[cells[wanted]] = classes[wanted]
+    waiting, efforts = np.unique(classes[wanted]), np.zeros(len(own.congruence.leaders), np.int64)
+    cuts = _Cuts(np.empty(0, np.int64), np.empty((0, 2), np.int64), np.empty((0, 2)))
+    while True:
+        found = [_Cuts(*(column[~np.isin(cuts.classes, waiting)] for column in cuts))]
+        for effort in range(_MOST_EFFORT + 1):
+            asked = waiting[efforts[waiting] == effort]
+            for batch in chunks(len(asked), 2000 >> effort):
+                report("Refining", batch.start / len(asked))
+                found.append(_plan(own, asked[batch], effort))
+                efforts[np.setdiff1d(asked[batch], found[-1].classes)] += 1
+        cuts = _Cuts(*(np.concatenate(column) for column in zip(*found, strict=True)))
+        if len(cuts.classes) == 0:
+            return mesh, np.arange(len(labels)), cells[:0], own
+        new, parents = _apply(mesh, cells, own, wanted, cuts)
+        pieces = np.flatnonzero(np.isin(labels[parents], cuts.classes))
+        own_pieces = new if len(pieces) == len(parents) else part(new, pieces)[0]
+        # The cuts were chosen on polylines. The exact curves have the last word.
+        faulty = faulty_cells(own_pieces) | (np.bincount(parents)[parents[pieces]] == 1)
+        waiting = np.unique(labels[parents[pieces[faulty]]])
+        if len(waiting) == 0:
+            return new, parents, pieces, own_pieces
+        efforts[waiting] += 1
+
+
+def _plan(own: Mesh, classes: Ints, effort: int) -> _Cuts:
+    leaders = own.congruence.leaders[classes]
+    outline = Outline.of(part(own, leaders)[0], effort)
+    ends = choose_cuts(outline)
+    rank = np.empty(len(own.sides), np.int64)
+    rank[own.congruence.order] = np.arange(len(rank)) - own.cell_side_starts[own.side_cells]
+    sides = rank[side_positions(own, leaders)[outline.positions[ends]]]
+    return _Cuts(classes[outline.cells[ends[:, 0]]], sides, outline.shares[ends])
+
+
+def _apply(mesh: Mesh, cells: Ints, own: Mesh, wanted: Bools, cuts: _Cuts) -> tuple[Mesh, Ints]:
+    """Make the cuts of its class in each wanted cell."""
+    congruence, members = own.congruence, np.flatnonzero(wanted)
+    by_class = np.argsort(cuts.classes, kind="stable")
+    first = np.searchsorted(cuts.classes[by_class], np.arange(len(congruence.leaders) + 1))
+    classes = congruence.classes[members]
+    cut, member = expand(first[classes], np.diff(first)[classes])
+    cut, member = by_class[cut], members[member]
+    positions = congruence.order[own.cell_side_starts[member, None] + cuts.sides[cut]]
+    sides = mesh.sides[side_positions(mesh, cells)[positions]].ravel()
+    shares = cuts.shares[cut].ravel()
+    split, vertices = split_at(mesh, sides >> 1, np.where(sides & 1, 1 - shares, shares))
+    return with_cuts(split, vertices.reshape(-1, 2), cells[member])
+
+
+def grade(mesh: Mesh, point: complex, levels: int) -> Mesh:
+    mesh.require_valid()
+    point = _in_mesh(mesh, point)
+    for level in range(levels):
+        report("Grading", level / levels)
+        mesh, coarse = refine(mesh, _cells_near(mesh, point))[0], mesh
+        if len(mesh.cells) == len(coarse.cells):
+            break
+    return mesh
+
+
+def _in_mesh(mesh: Mesh, point: complex) -> complex:
+    """The point, or the nearest one of the boundary if it has just missed."""
+    if mesh.locate(to_points(point)) >= 0:
+        return point
+    strips = Strips.of(mesh, mesh.boundary_edges)
+    distances = segment_distance(np.asarray(point), strips.start, strips.end)
+    edges = np.unique(strips.edges[strips.items[distances - strips.slack <= (distances + strips.slack).min()]])
+    feet = mesh.edge_z(edges, np.array([mesh.edges[edge].curve.project(to_points(point)) for edge in edges]))
+    nearest = complex(feet[np.abs(feet - point).argmin()])
+    x0, y0, x1, y1 = mesh.bounds
+    if abs(nearest - point) > 0.01 * np.hypot(x1 - x0, y1 - y0):
+        raise GeometryError(
+            f"The point {checks.place(point)} is outside the mesh, whose nearest point is {checks.place(nearest)}."
+        )
+    return nearest
+
+
+def _cells_near(mesh: Mesh, point: complex) -> Ints:
+    """The cell that holds the point, and those that pass it at a small share of their diameter."""
+    boxes, first = mesh.edge_boxes[mesh.sides >> 1], mesh.cell_side_starts[:-1]
+    low, high = np.minimum.reduceat(boxes[:, :2], first), np.maximum.reduceat(boxes[:, 2:], first)
+    outside = np.maximum(low - to_points(point), to_points(point) - high).max(axis=1)
+    cells = np.flatnonzero(outside <= 0.3 * (high - low).max(axis=1))
+    own = part(mesh, cells)[0]
+    strips = Strips.of(own, own.sides >> 1)
+    distances = np.full(len(cells), np.inf)
+    gaps = segment_distance(np.asarray(point), strips.start, strips.end) - strips.slack
+    np.minimum.at(distances, own.side_cells[strips.items], gaps)
+    return cells[(distances <= 0.15 * own.cell_diameters) | (np.arange(len(cells)) == own.locate(to_points(point)))]
