@@ -1,0 +1,50 @@
+"""Start Qt, open the window, and run until it closes."""
+
+from __future__ import annotations
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from pyqtgraph.util.garbage_collector import GarbageCollector
+from PySide6.QtCore import QMessageLogContext, QStandardPaths, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtWidgets import QApplication
+
+from gui.command import NO_DISPLAY
+from gui.verbs.open import open_file
+from gui.verbs.recover import recover
+from gui.window import Window
+
+
+def main(file: str | None) -> int:
+    application = start()
+    window = Window(Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation)))
+    sys.excepthook = lambda kind, error, trace: window.session.report(error)
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    window.show()
+    QTimer.singleShot(0, lambda: open_file(window, Path(file)) if file else recover(window))
+    return application.exec()
+
+
+def start() -> QApplication:
+    """Qt aborts the process if it cannot reach the display. Say so in one line instead."""
+    heard: list[str] = []
+
+    def listen(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+        heard.append(message)
+        if kind == QtMsgType.QtFatalMsg:
+            cause = "" if "could not connect" in heard[0] else f" Qt says: {heard[0].splitlines()[0]}"
+            print(NO_DISPLAY + cause, file=sys.stderr, flush=True)
+            os._exit(2)
+
+    qInstallMessageHandler(listen)
+    application = QApplication(["curvmesh"])
+    qInstallMessageHandler(None)
+    application.setApplicationName("curvmesh")
+    application.setStyle("Fusion")
+    # Qt objects must die on this thread, but Python would collect them on whichever allocates next.
+    application.setProperty("collector", GarbageCollector(interval=2.0))
+    # Qt gives up the interpreter lock on many calls, and each would wait this long for a busy worker.
+    sys.setswitchinterval(0.0005)
+    return application

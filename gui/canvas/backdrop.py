@@ -1,0 +1,199 @@
+"""The slow part of the picture: faces, field, contours, mesh and curves, painted into an image."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from pyqtgraph import arrayToQPath
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath
+
+import curvmesh as cm
+from curvmesh import progress
+from curvmesh.arrays import Complexes, Ints, to_complex, to_points
+from gui.canvas import raster
+from gui.canvas.paths import cells_path, curves_path, edges_path, pen, runs_path
+from gui.canvas.scene import Scene, boundary_caption, boundary_names, region_names
+from gui.canvas.view import View
+from gui.document.grid import Grid
+from gui.document.selection import enriched_cells
+from gui.look.theme import faded
+from gui.work.results import FINE_DENSITY, Field, Surface
+
+ARROW_SPACING = 30
+DETAIL_SPACING = 4
+MOST_LABELS = 12
+
+
+@dataclass(frozen=True)
+class Label:
+    z: complex
+    outward: complex  # a unit vector, or 0 to centre the text on the point
+    text: str
+    color: str
+
+
+@dataclass(frozen=True, eq=False)
+class Backdrop:
+    scene: Scene
+    view: View
+    image: QImage
+    labels: list[Label] = field(default_factory=list)
+
+
+def contour_grid(surface: Surface) -> Grid:
+    return Grid.at_least((surface.high - surface.low) / 20)
+
+
+def paint_backdrop(scene: Scene, view: View, detail: Surface | None = None) -> Backdrop:
+    size = round(view.width * view.density), round(view.height * view.density)
+    image = QImage(*size, QImage.Format.Format_ARGB32_Premultiplied)
+    image.setDevicePixelRatio(view.density)
+    image.fill(Qt.GlobalColor.transparent)
+    backdrop = Backdrop(scene, view, image)
+    with QPainter(image) as painter:
+        painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
+        if scene.field is None or scene.stale or scene.field.basis_labels:
+            _faces(painter, backdrop)
+        if scene.field is not None:
+            painter.setOpacity(0.3 if scene.stale else 1.0)
+            _field(painter, scene, scene.field, view, detail)
+            painter.setOpacity(1.0)
+        progress.report("Drawing")
+        if scene.mesh is not None:
+            _mesh(painter, scene, scene.mesh, view)
+        if scene.drawing is not None:
+            painter.strokePath(curves_path(scene.drawing.curves, view), pen(scene.theme.text, 1.4))
+        _boundaries(painter, backdrop)
+    return backdrop
+
+
+def wants_detail(scene: Scene, view: View) -> bool:
+    """Whether the view is so close that the sampled triangles would show."""
+    if scene.field is None or scene.field.draft or scene.stale or scene.quantity == "error":
+        return False
+    z = scene.field.surfaces["value"].z
+    return bool(max(np.ptp(z.real), np.ptp(z.imag)) * view.scale / FINE_DENSITY > 3 * DETAIL_SPACING)
+
+
+def sample_detail(scene: Scene, view: View) -> Surface:
+    """The true field on a grid of the screen."""
+    assert scene.field is not None and scene.surface is not None
+    x, y = (np.arange(-1, extent // DETAIL_SPACING + 3) * DETAIL_SPACING for extent in (view.width, view.height))
+    z = view.to_plane(x + 1j * y[:, None]).ravel()
+    function = scene.field.function
+    values = function(to_points(z)) if scene.quantity == "value" else abs(to_complex(function.gradient(to_points(z))))
+    corner = np.arange(len(z)).reshape(len(y), len(x))[:-1, :-1].reshape(-1, 1)
+    triangles = np.vstack((corner + np.array([0, 1, len(x)]), corner + np.array([1, len(x) + 1, len(x)])))
+    return replace(scene.surface, z=z, triangles=triangles, values=values)
+
+
+def _faces(painter: QPainter, backdrop: Backdrop) -> None:
+    scene, view, theme = backdrop.scene, backdrop.view, backdrop.scene.theme
+    layout, mesh = scene.model.layout, scene.mesh
+    filled: Ints | slice = slice(None)
+    if scene.drawing is not None and layout.own is None and layout.repeat == (1, 1):
+        mesh = scene.drawing.faces
+        filled = filled if mesh is None else ~scene.drawing.empty_faces
+    if mesh is None:
+        return
+    painter.fillPath(cells_path(mesh, filled, view), QColor(theme.face))
+    for index, name in enumerate(region_names(scene.model, mesh)):
+        painter.fillPath(cells_path(mesh, mesh.regions[name], view), faded(theme.name_color(-1 - 3 * index), 0.25))
+
+
+def _field(painter: QPainter, scene: Scene, shown: Field, view: View, detail: Surface | None) -> None:
+    surface = detail or shown.surfaces[scene.quantity]
+    pixels = view.to_pixels(surface.z)
+    triangles = raster.visible(pixels, surface.triangles, surface.values, view.width, view.height)
+    colors = np.zeros((view.height, view.width), np.uint32)
+    levels = (surface.values - surface.low) / (surface.high - surface.low)
+    raster.shade(colors, pixels, triangles, levels, raster.color_table(scene.display.color_map))
+    raster.spread(colors)
+    texture = QImage(colors.data, view.width, view.height, QImage.Format.Format_ARGB32_Premultiplied)
+    cells = np.array([shown.choice.cell]) if shown.basis_labels else slice(None)
+    painter.fillPath(cells_path(shown.mesh, cells, view), QBrush(texture.copy()))
+    if scene.display.contours and scene.quantity != "error":
+        # Shifted, so that a boundary that lies exactly on a level draws no ragged line.
+        step = contour_grid(surface).step
+        heights = np.clip(surface.values, surface.low + 1e-3 * step, surface.high - 1e-3 * step) / step
+        ends = raster.contour_segments(pixels, triangles, np.nan_to_num(heights))
+        painter.strokePath(_segments(ends), pen(faded("white", 0.5 + 0.15 * view.density), 0))
+    if scene.display.arrows:
+        painter.strokePath(arrows := _arrows(shown, view), pen(faded("black", 0.45), 2.8))
+        painter.strokePath(arrows, pen("white", 1.2))
+
+
+def _segments(ends: Complexes) -> QPainterPath:
+    path: QPainterPath = arrayToQPath(ends.real, ends.imag, connect="pairs", finiteCheck=False)
+    return path
+
+
+def _arrows(shown: Field, view: View) -> QPainterPath:
+    """The gradient at the middle of each square of a coarse image."""
+    sizes = shown.surfaces["gradient"]
+    shape = view.height // ARROW_SPACING + 1, view.width // ARROW_SPACING + 1
+    pixels = view.to_pixels(sizes.z) / ARROW_SPACING
+    triangles = raster.visible(pixels, sizes.triangles, sizes.values, shape[1], shape[0])
+    relative = shown.gradients / np.maximum(sizes.values, sizes.high)
+    x, y = np.zeros((2, *shape), np.int64)
+    for image, part in ((x, relative.real), (y, -relative.imag)):
+        raster.shade(image, pixels, triangles, (part + 1) / 2, np.arange(1, raster.SHADES + 1))
+    row, column = np.nonzero(x)
+    arrow = (x + 1j * y)[row, column] / (raster.SHADES / 2) - (1 + 1j)
+    long_enough = np.abs(arrow) > 0.02
+    half = (0.42 * ARROW_SPACING * arrow / np.sqrt(np.abs(arrow) + 1e-9))[long_enough, None]
+    middle = (column + 1j * row + 0.5 + 0.5j)[long_enough, None] * ARROW_SPACING
+    strokes = middle + half * np.array([-1, 1, 0.45 + 0.3j, 1, 0.45 - 0.3j])
+    return runs_path(strokes.ravel(), 5 * np.arange(len(strokes) + 1))
+
+
+def _mesh(painter: QPainter, scene: Scene, mesh: cm.Mesh, view: View) -> None:
+    theme = scene.theme
+    over_field = scene.field is not None and not scene.stale and not scene.field.basis_labels
+    if enriched := enriched_cells(scene.model, mesh) if scene.shows_cells else []:
+        hatch = QBrush(faded("white" if over_field else theme.accent, 0.45), Qt.BrushStyle.BDiagPattern)
+        painter.fillPath(cells_path(mesh, np.array(enriched), view), hatch)
+    inner = (mesh.edge_cells >= 0).all(axis=1)
+    if scene.shows_cells:
+        # Cells of a few pixels would only blacken the picture, and slowly.
+        across = np.sqrt(np.abs(mesh.cell_areas)) * view.scale
+        edges = np.flatnonzero(inner & (across[mesh.edge_cells].max(axis=1) > 4))
+        strength = float(np.clip(np.median(across) / 30, 0.35, 1)) * (0.3 + 0.15 * view.density)
+        color = faded("black" if over_field else theme.text, strength)
+        painter.strokePath(edges_path(mesh, edges, view), pen(color, 0))
+    outline = np.flatnonzero(~inner)
+    if scene.drawing is None or scene.model.layout.own is not None or scene.model.layout.repeat != (1, 1):
+        painter.strokePath(edges_path(mesh, outline, view), pen(theme.text, 1.4 if len(outline) < 5000 else 0))
+
+
+def _boundaries(painter: QPainter, backdrop: Backdrop) -> None:
+    """Colour and label the edges that have a name."""
+    scene, view, mesh = backdrop.scene, backdrop.view, backdrop.scene.mesh
+    names = boundary_names(scene.model, mesh)
+    for index, name in enumerate(names):
+        color = scene.theme.name_color(index)
+        if mesh is not None:
+            edges = mesh.boundaries[name]
+            path = edges_path(mesh, edges, view)
+            z, outward = _label_place(mesh, edges)
+        else:
+            drawing = scene.model.layout.drawing
+            curves = [curve for curve, other in zip(drawing.curves, drawing.names, strict=True) if other == name]
+            path, z, outward = curves_path(curves, view), complex(curves[0].z(0.5)), 0j
+        painter.strokePath(path, pen(color, 3.0 if scene.model.physics.condition(name) else 1.8))
+        if len(names) <= MOST_LABELS:
+            backdrop.labels.append(Label(z, outward, boundary_caption(scene.model, name), color))
+
+
+def _label_place(mesh: cm.Mesh, edges: Ints) -> tuple[complex, complex]:
+    """A point near the middle of the edges, and the way out of the domain there."""
+    middles = mesh.edge_z(edges, np.full(len(edges), 0.5))
+    center = np.average(middles, weights=mesh.edge_lengths[edges])
+    spread = np.abs(middles - center).max()
+    # Around a ring, all are as near to the centre: take the top.
+    edge = edges[np.abs(middles - (center + 0.3j * spread * (np.abs(middles - center).min() > spread / 3))).argmin()]
+    curve = mesh.edges[edge].curve
+    t = float(curve.project(to_points(center))) if isinstance(curve, cm.Line) else 0.5
+    return complex(curve.z(t)), complex(curve.direction(t)) * (1j if mesh.edge_cells[edge, 0] < 0 else -1j)

@@ -1,0 +1,44 @@
+"""A message that floats over the foot of the canvas."""
+
+from __future__ import annotations
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QWidget
+
+from gui.panels.rows import label, restyle
+from gui.session import Session
+
+_MARGIN = 26
+_LONGEST = 900
+
+
+class Banner(QFrame):
+    def __init__(self, session: Session, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setObjectName("banner")
+        self.setCursor(Qt.CursorShape.ArrowCursor)
+        self._session = session
+        self.text, self._close = label(wrap=True), QToolButton()
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._close.setToolTip("Dismiss")
+        self._close.clicked.connect(session.dismiss)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(10, 5, 5, 5)
+        row.addWidget(self.text, 1)
+        row.addWidget(self._close, 0, Qt.AlignmentFlag.AlignTop)
+        self.hide()
+
+    def refresh(self, close_icon: QIcon) -> None:
+        notice, parent = self._session.notice, self.parentWidget()
+        self.setVisible(notice is not None)
+        if notice is None or parent is None:
+            return
+        self._close.setIcon(close_icon)
+        self.text.setText(notice.text[:_LONGEST])
+        restyle(self, "tone", notice.tone)
+        longest_line = max(map(self.fontMetrics().horizontalAdvance, notice.text.splitlines()), default=0)
+        width = min(longest_line + 70, parent.width() - 2 * _MARGIN, 680)
+        height = max(self.heightForWidth(width), 34)
+        self.setGeometry((parent.width() - width) // 2, parent.height() - height - _MARGIN, width, height)
+        self.raise_()

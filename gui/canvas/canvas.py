@@ -1,0 +1,244 @@
+"""The widget that shows the model, pans and zooms, and passes the pointer to the current tool."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
+from PySide6.QtGui import (
+    QColor,
+    QKeyEvent,
+    QMouseEvent,
+    QNativeGestureEvent,
+    QPainter,
+    QPaintEvent,
+    QResizeEvent,
+    QWheelEvent,
+)
+from PySide6.QtWidgets import QWidget
+
+import curvmesh as cm
+from gui.canvas import marks, picture
+from gui.canvas.backdrop import Backdrop, paint_backdrop, sample_detail, wants_detail
+from gui.canvas.paths import curves_path
+from gui.canvas.scene import Scene
+from gui.canvas.view import Bounds, View
+from gui.document.definitions import pair
+from gui.look.theme import LIGHT
+from gui.session import Session
+from gui.tools.select import EditMesh, Select
+from gui.tools.tool import Pointer, Tool
+from gui.work.worker import Job, Worker
+
+EMPTY_BOUNDS = (0.0, 0.0, 2.0, 1.5)
+_LEFT, _RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+
+
+class Canvas(QWidget):
+    """The picture is painted on another thread. Until it arrives, the last one is stretched into place."""
+
+    pointed = Signal(object)  # the point under the cursor, or None
+    tool_changed = Signal()
+    menu_wanted = Signal(QPoint)
+    resized = Signal()
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.session, self.theme, self.view = session, LIGHT, View()
+        self.tool: Tool = Select(self)
+        self.backdrop: Backdrop | None = None
+        self._painter, self._sharpener = Worker(self), Worker(self)
+        self._ordered: tuple[Scene, View] | None = None
+        self._fitted: Bounds | None = EMPTY_BOUNDS  # what to keep in view, until the user pans or zooms
+        self._awaits_bounds = False
+        self._pan_from: complex | None = None
+        self._pressed_at, self._space = 0j, False
+        self._at_rest = QTimer(self, singleShot=True, interval=150)
+        self._at_rest.timeout.connect(self._sharpen)
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
+        self.setMinimumSize(300, 200)
+        session.changed.connect(self.refresh)
+        session.opened.connect(self._start_afresh)
+        session.reframed.connect(self.fit)
+
+    @property
+    def scene(self) -> Scene:
+        return Scene.of(self.session, self.theme, self.tool.edits_mesh)
+
+    @property
+    def is_painted(self) -> bool:
+        """Whether the picture has caught up with the model and the view."""
+        return self.backdrop is not None and (self.backdrop.scene, self.backdrop.view) == (self.scene, self.view)
+
+    def use(self, tool: type[Tool]) -> None:
+        self.tool.cancel()
+        self.tool = tool(self)
+        self.setCursor(self.tool.cursor)
+        self.tool_changed.emit()
+        self.refresh()
+
+    def put_down_tool(self) -> None:
+        """Go back to selecting, in the mesh if the tool worked on it."""
+        self.use(EditMesh if self.tool.edits_mesh and not isinstance(self.tool, Select) else Select)
+
+    def fit(self) -> None:
+        """Show the whole model, now or as soon as there is a mesh to measure."""
+        layout, mesh = self.session.model.layout, self.session.mesh
+        boxes = ([mesh.bounds] if mesh else []) + ([layout.drawing.bounds()] if layout.shows_drawing else [])
+        corners = np.reshape(boxes or EMPTY_BOUNDS, (-1, 2))
+        self._awaits_bounds = mesh is None and (layout.repeat != (1, 1) or not (boxes or layout.is_empty))
+        self._fitted = (*corners.min(axis=0).tolist(), *corners.max(axis=0).tolist())
+        self._keep_fitted()
+
+    def set_view(self, view: View) -> None:
+        self.view, self._fitted, self._awaits_bounds = view, None, False
+        self.refresh()
+
+    def zoom(self, factor: float) -> None:
+        self.set_view(self.view.zoomed(factor, complex(self.width(), self.height()) / 2))
+
+    def refresh(self) -> None:
+        if self._awaits_bounds and self.session.mesh is not None:
+            return self.fit()
+        self.view = replace(self.view, density=self.devicePixelRatioF())
+        order = self.scene, self.view
+        if order != self._ordered and self.isVisible():
+            self._ordered = order
+            self._sharpener.cancel()
+            self._painter.submit(lambda: paint_backdrop(*order), self._receive)
+            self._at_rest.start()
+        self.update()
+
+    def _keep_fitted(self) -> None:
+        self.view = replace(self.view, width=self.width(), height=self.height())
+        if self._fitted is not None:
+            self.view = self.view.fitted(self._fitted, right=picture.COLOR_BAR_ROOM)
+        self.refresh()
+
+    def _start_afresh(self) -> None:
+        self._painter.cancel()
+        self.backdrop = self._ordered = None
+        self.use(Select)
+        self.fit()
+
+    def _receive(self, job: Job) -> None:
+        if job.error is not None:
+            return self.session.report(job.error)
+        self.backdrop = job.value
+        self.update()
+
+    def _sharpen(self) -> None:
+        scene, view = self.scene, self.view
+        if not self.is_painted:
+            if self._painter.busy:
+                self._at_rest.start()
+        elif wants_detail(scene, view):
+            self._sharpener.submit(lambda: paint_backdrop(scene, view, sample_detail(scene, view)), self._receive)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        session, view, theme = self.session, self.view, self.theme
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), QColor(theme.paper))
+            picture.paint_grid(painter, view, theme)
+            if self.backdrop is not None:
+                picture.paint_model(painter, self.backdrop, view)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if session.model.layout.is_empty and isinstance(self.tool, Select):
+                painter.setPen(QColor(theme.faint))
+                invitation = "Pick a shape in the toolbar, and drag here to draw it.\nOr drop a drawing or a mesh here."
+                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, invitation)
+            if line := session.display.probe_line:
+                marks.highlight(painter, curves_path([cm.Line(*map(pair, line))], view), theme.text, theme, 1.4)
+                marks.paint_dots(painter, [view.to_pixels(line[0])], theme.text, theme.paper)
+            marks.paint_selected(painter, session.subject, view, theme)
+            self.tool.paint(painter)
+            if notice := session.notice:
+                marks.paint_notice(painter, notice, view, theme)
+            picture.paint_axes(painter, view, theme)
+            if self.backdrop is not None:
+                picture.paint_legend(painter, self.backdrop.scene, view)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._keep_fitted()
+        self.resized.emit()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Show:
+            QTimer.singleShot(0, self, self.refresh)
+        elif isinstance(event, QNativeGestureEvent) and event.gestureType() == Qt.NativeGestureType.ZoomNativeGesture:
+            self.set_view(self.view.zoomed(1 + event.value(), _pixel(event.position())))
+        return super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        self.set_view(self.view.zoomed(1.2 ** (event.angleDelta().y() / 120), _pixel(event.position())))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._pressed_at = _pixel(event.position())
+        if event.button() == _LEFT and not self._space:
+            with self.session.reporting():
+                self.tool.press(self._pointer(event))
+        else:
+            self._pan_from = self._pressed_at
+        self.update()
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if event.button() != _LEFT or self._space:
+            return self.mousePressEvent(event)
+        self.tool.double_click(self._pointer(event))
+        self.update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        pixel = _pixel(event.position())
+        if self._pan_from is not None:
+            self.set_view(self.view.panned(pixel - self._pan_from))
+            self._pan_from = pixel
+            return
+        pointer = self._pointer(event)
+        (self.tool.drag if event.buttons() & _LEFT else self.tool.hover)(pointer)
+        self.pointed.emit(pointer.z if self.tool.target is None else self.tool.target)
+        self.update()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pointer, panned, self._pan_from = self._pointer(event), self._pan_from is not None, None
+        if not panned:
+            with self.session.reporting():
+                self.tool.release(pointer)
+        elif event.button() == _RIGHT and not pointer.has_moved and self.tool.right_click(pointer):
+            self.menu_wanted.emit(event.globalPosition().toPoint())
+        self.update()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.tool.leave()
+        self.pointed.emit(None)
+        self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space:
+            self._space = True
+            self.setCursor(Qt.CursorShape.OpenHandCursor)
+        elif not self.tool.key(Qt.Key(event.key())):
+            super().keyPressEvent(event)
+        self.update()
+
+    def keyReleaseEvent(self, event: QKeyEvent) -> None:
+        if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
+            self._space = False
+            self.setCursor(self.tool.cursor)
+
+    def _pointer(self, event: QMouseEvent) -> Pointer:
+        pixel, keys = _pixel(event.position()), event.modifiers()
+        return Pointer(
+            z=self.view.to_plane(pixel),
+            pixel_size=1 / self.view.scale,
+            has_moved=abs(pixel - self._pressed_at) > 4,
+            adds=bool(keys & (Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier)),
+            snaps=self.session.display.snap and not keys & Qt.KeyboardModifier.AltModifier,
+        )
+
+
+def _pixel(position: QPointF) -> complex:
+    return complex(position.x(), position.y())

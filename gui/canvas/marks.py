@@ -1,0 +1,84 @@
+"""What is painted over the picture: the selection, its handles, and an edit that was refused."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPainterPath
+
+from curvmesh.arrays import to_complex
+from gui.canvas.paths import cells_path, curves_path, edges_path, pen, qpoint, runs_path
+from gui.canvas.view import View
+from gui.document.definitions import define
+from gui.document.handles import handles
+from gui.document.selection import Subject
+from gui.look.theme import Theme, faded
+from gui.session import Notice
+
+MOST_WITH_HANDLES = 16
+_NUMBER = r"-?\d[\d.]*(?:e[+-]?\d+)?"
+_PLACE = re.compile(rf"\(({_NUMBER}), ({_NUMBER})\)")
+
+
+def paint_selected(painter: QPainter, subject: Subject, view: View, theme: Theme, strength: float = 1.0) -> None:
+    kind, items = subject.selection.kind, np.array(subject.selection.items, np.int64)
+    drawing = subject.model.layout.drawing
+    mesh = drawing.faces if kind == "face" else subject.mesh
+    painter.setOpacity(strength)
+    if kind == "curve":
+        highlight(painter, curves_path([drawing.curves[item] for item in items], view), theme.accent, theme)
+    elif mesh is None:
+        pass
+    elif kind == "edge":
+        highlight(painter, edges_path(mesh, items, view), theme.accent, theme)
+    elif kind == "vertex":
+        paint_dots(painter, view.to_pixels(mesh.z[items]), theme.accent, theme.paper, 5)
+    elif kind:
+        painter.fillPath(path := cells_path(mesh, items, view), faded(theme.accent, 0.3))
+        highlight(painter, path, theme.accent, theme, 1.6)
+    painter.setOpacity(1.0)
+
+
+def paint_handles(painter: QPainter, subject: Subject, view: View, theme: Theme) -> None:
+    items = subject.selection.of("curve", *(["edge"] if subject.mesh else []))
+    for curve in map(subject.curve, items if len(items) <= MOST_WITH_HANDLES else ()):
+        definition = define(curve)
+        if definition and (controls := definition.arguments.get("control_points")):
+            polygon = runs_path(view.to_pixels(to_complex(controls)), np.array([0, len(controls)]))
+            painter.strokePath(polygon, pen(theme.accent, 1, Qt.PenStyle.DashLine))
+        painter.setPen(pen(theme.accent, 1.6))
+        painter.setBrush(QColor(theme.paper))
+        for handle in handles(curve):
+            pixel = view.to_pixels(handle.z)
+            box = QRectF(pixel.real - 4.5, pixel.imag - 4.5, 9, 9)
+            (painter.drawEllipse if handle.end is None else painter.drawRect)(box)
+
+
+def paint_notice(painter: QPainter, notice: Notice, view: View, theme: Theme) -> None:
+    """The refused curves in red, and a ring at each place that the message names."""
+    if notice.tone == "info":
+        return
+    color = theme.error if notice.tone == "error" else theme.warning
+    highlight(painter, curves_path(notice.refused, view), color, theme)
+    rings = QPainterPath()
+    for x, y in _PLACE.findall(notice.text)[:8]:
+        rings.addEllipse(qpoint(view.to_pixels(complex(float(x), float(y)))), 11, 11)
+    highlight(painter, rings, color, theme, 2)
+
+
+def highlight(painter: QPainter, path: QPainterPath, color: str, theme: Theme, width: float = 2.6) -> None:
+    """A stroke that shows on any colour."""
+    if path.elementCount() > 5000:
+        return painter.strokePath(path, pen(color, 0))
+    painter.strokePath(path, pen(faded(theme.paper, 0.8), width + 2.4))
+    painter.strokePath(path, pen(color, width))
+
+
+def paint_dots(painter: QPainter, pixels: Iterable[complex], color: str, rim: str, radius: float = 3.5) -> None:
+    painter.setPen(pen(rim, 1.4))
+    painter.setBrush(QColor(color))
+    for pixel in pixels:
+        painter.drawEllipse(qpoint(pixel), radius, radius)

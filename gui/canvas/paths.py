@@ -1,0 +1,86 @@
+"""Curves, edges and sets of cells as painter paths, as fine as the view needs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import numpy as np
+from pyqtgraph import arrayToQPath
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainterPath, QPen
+
+import curvmesh as cm
+from curvmesh.arrays import Bools, Complexes, Floats, Ints, expand, starts_of
+from gui.canvas.view import View
+
+_SAG = 0.12  # pixels between a curve and its polyline
+_MOST_STEPS = 4000
+
+
+def qpoint(pixel: complex) -> QPointF:
+    return QPointF(pixel.real, pixel.imag)
+
+
+def pen(color: QColor | str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    """Width 0 is one device pixel, which Qt draws many times faster than any other."""
+    return QPen(QColor(color), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+
+
+def runs_path(pixels: Complexes, starts: Ints) -> QPainterPath:
+    """One polyline for each run of points."""
+    if len(pixels) == 0:
+        return QPainterPath()
+    joined = np.ones(len(pixels), np.int32)
+    joined[starts[1:] - 1] = 0
+    path: QPainterPath = arrayToQPath(pixels.real, pixels.imag, connect=joined, finiteCheck=False)
+    return path
+
+
+def curves_path(curves: Iterable[cm.Curve], view: View) -> QPainterPath:
+    runs = [curve.z(np.linspace(0, 1, _steps(curve.bend, view) + 1)) for curve in curves]
+    return runs_path(view.to_pixels(np.concatenate([[], *runs])), starts_of([len(run) for run in runs]))
+
+
+def edges_path(mesh: cm.Mesh, edges: Ints, view: View) -> QPainterPath:
+    return runs_path(*_trace(mesh, 2 * edges[view.sees(mesh.edge_boxes[edges])], view))
+
+
+def cells_path(mesh: cm.Mesh, cells: Ints | Bools | slice, view: View) -> QPainterPath:
+    """The outline of the cells together, ready to be filled."""
+    chosen = np.zeros(len(mesh.cells) + 1, bool)
+    chosen[:-1][cells] = True
+    inside = chosen[mesh.edge_cells]
+    sides, loop_starts = _chain(mesh, np.flatnonzero(inside & ~inside[:, ::-1]))
+    pixels, starts = _trace(mesh, sides, view)
+    return runs_path(pixels, starts[loop_starts])
+
+
+def _steps(bend: Floats | float, view: View) -> Ints:
+    return np.clip(np.ceil(np.sqrt(bend * view.scale / (8 * _SAG))), 1, _MOST_STEPS).astype(np.int64)
+
+
+def _trace(mesh: cm.Mesh, sides: Ints, view: View) -> tuple[Complexes, Ints]:
+    """Pixels along each side, and where each side's run starts. A side out of sight is just its chord."""
+    edges = sides >> 1
+    steps = _steps(mesh.shapes.bends[mesh.edge_shapes[edges]] * np.abs(mesh.edge_chords[edges]), view)
+    steps[~view.sees(mesh.edge_boxes[edges])] = 1
+    step, owner = expand(np.zeros(len(sides), np.int64), steps + 1)
+    t = step / steps[owner]
+    z = mesh.edge_z(edges[owner], np.where(sides[owner] & 1, 1 - t, t))
+    return view.to_pixels(z), starts_of(steps + 1)
+
+
+def _chain(mesh: cm.Mesh, sides: Ints) -> tuple[Ints, Ints]:
+    """The sides ordered into closed loops, and where each loop starts."""
+    ends = mesh.edge_vertices.ravel()
+    following = np.empty(len(sides), np.int64)
+    # As many sides leave each vertex as enter it, so sorting pairs them off.
+    following[np.argsort(ends[sides ^ 1])] = np.argsort(ends[sides])
+    waiting, order, starts = dict(enumerate(following.tolist())), [], [0]
+    for position in range(len(sides)):
+        while position in waiting:
+            order.append(position)
+            position = waiting.pop(position)
+        if len(order) > starts[-1]:
+            starts.append(len(order))
+    return sides[order], np.array(starts)

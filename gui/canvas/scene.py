@@ -1,0 +1,70 @@
+"""An immutable description of the picture, so that it can be painted on another thread."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import curvmesh as cm
+from gui.document.drawing import Drawing
+from gui.document.model import Model
+from gui.look.theme import Theme
+from gui.session import Display, Session
+from gui.work.results import Field, Surface
+
+
+@dataclass(frozen=True)
+class Scene:
+    theme: Theme
+    model: Model
+    display: Display
+    mesh: cm.Mesh | None
+    field: Field | None
+    stale: bool
+    shows_cells: bool
+
+    @classmethod
+    def of(cls, session: Session, theme: Theme, editing_mesh: bool) -> Scene:
+        model, field, mesh, display = session.model, session.field, session.mesh, session.display
+        stale = not (session.is_current or session.is_following)
+        if field is not None and not stale and not (editing_mesh and field.result.is_adapted):
+            mesh = field.mesh if mesh is None or not editing_mesh else mesh
+        elif mesh is None and session.pipeline.worker.busy:
+            mesh = session.pipeline.meshed.mesh  # until the next is ready, so that nothing flickers
+        return cls(theme, model, display, mesh, field, stale, display.mesh or editing_mesh)
+
+    @property
+    def drawing(self) -> Drawing | None:
+        return self.model.layout.drawing if self.model.layout.shows_drawing else None
+
+    @property
+    def quantity(self) -> str:
+        return self.display.quantity if self.field and self.display.quantity in self.field.surfaces else "value"
+
+    @property
+    def surface(self) -> Surface | None:
+        return self.field.surfaces[self.quantity] if self.field else None
+
+
+def boundary_names(model: Model, mesh: cm.Mesh | None) -> list[str]:
+    """The names that can take a condition. A name's place in this list gives its colour."""
+    if mesh is not None:
+        return sorted(mesh.boundaries)
+    return sorted({name for name in model.layout.drawing.names if name} if model.layout.shows_drawing else ())
+
+
+def region_names(model: Model, mesh: cm.Mesh | None) -> list[str]:
+    if mesh is not None:
+        return sorted(mesh.regions)
+    return sorted({name for _, name in model.layout.drawing.regions if name} if model.layout.shows_drawing else ())
+
+
+def boundary_caption(model: Model, name: str) -> str:
+    """The name, and its condition if it has one of its own."""
+    physics = model.physics
+    condition = physics.condition(name)
+    if condition is None:
+        return name
+    words = physics.preset.conditions[condition.kind]
+    if len(words) == 1:
+        return f"{name}: {words[0].lower()}"
+    return f"{name}: {words[1]} {condition.values[0]}" if condition.kind == "dirichlet" else f"{name}: {condition}"

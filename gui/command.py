@@ -1,0 +1,29 @@
+"""The `curvmesh gui` command. Qt is imported only when it runs."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+
+from curvmesh import progress
+from curvmesh.errors import CurvmeshError
+
+HELP = "open the desktop app"
+NO_DISPLAY = "There is no display to open the app on. Run it on a desktop, or use `curvmesh solve`."
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a model, drawing or mesh to open")
+
+
+def run(args: argparse.Namespace) -> int:
+    needs_server = sys.platform not in ("win32", "darwin")
+    if needs_server and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise CurvmeshError(NO_DISPLAY)
+    try:
+        from gui.application import main
+    except ImportError as error:
+        raise CurvmeshError(f"The app needs Qt, which could not be loaded: {error}") from error
+    with progress.watch(None):  # The window shows progress, not the terminal.
+        return main(args.file)

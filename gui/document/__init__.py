@@ -1,0 +1,1 @@
+"""What the user has made, as immutable snapshots. Nothing here knows Qt."""

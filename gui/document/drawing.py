@@ -1,0 +1,189 @@
+"""An immutable copy of a sketch, and the changes that can be made to it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+import curvmesh as cm
+from curvmesh.arrays import Bools, Floats, frozen
+from gui.document.definitions import Point, pair
+from gui.document.handles import with_ends
+from gui.document.picking import Hit, inner_points, nearest_curve
+
+Bounds = tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class Drawing:
+    curves: tuple[cm.Curve, ...] = ()
+    names: tuple[str | None, ...] = ()
+    holes: tuple[Point, ...] = ()
+    regions: tuple[tuple[Point, str | None], ...] = ()
+    tolerance: float | None = None
+    fill: str = "all"
+
+    @classmethod
+    def of(cls, sketch: cm.Sketch) -> Drawing:
+        return cls(sketch.curves, sketch.names, sketch.holes, sketch.regions, sketch.tolerance, sketch.fill)
+
+    def sketch(self) -> cm.Sketch:
+        sketch = cm.Sketch(tolerance=self.tolerance, fill=self.fill)
+        for curve, name in zip(self.curves, self.names, strict=True):
+            sketch.add(curve, name=name)
+        for point in self.holes:
+            sketch.hole(point)
+        for point, name in self.regions:
+            sketch.region(point, name)
+        return sketch
+
+    @cached_property
+    def boxes(self) -> Floats:
+        return frozen(np.array([curve.bounds for curve in self.curves]).reshape(-1, 4))
+
+    def bounds(self, items: Collection[int] | None = None) -> Bounds:
+        boxes = self.boxes if items is None else self.boxes[list(items)]
+        x0, y0, x1, y1 = *boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()
+        return x0, y0, x1, y1
+
+    @cached_property
+    def _numbered(self) -> cm.Sketch:
+        return replace(self, names=tuple(map(str, range(len(self.curves))))).sketch()
+
+    @cached_property
+    def faces(self) -> cm.Mesh | None:
+        """One cell for each face. Each edge is named by the index of the curve that it is part of."""
+        return self._numbered.faces()
+
+    @cached_property
+    def empty_faces(self) -> Bools:
+        return self._numbered.empty_faces()
+
+    def curve_at(self, z: complex, reach: float) -> Hit | None:
+        return nearest_curve(self.boxes, self.curves.__getitem__, z, reach)
+
+    def face_at(self, z: complex) -> int | None:
+        face = -1 if self.faces is None else int(self.faces.locate(pair(z)))
+        return face if face >= 0 else None
+
+    def face_curves(self, face: int) -> tuple[int, ...]:
+        """The curves around a face, without those around its holes."""
+        assert self.faces is not None
+        cell = self.faces.cells[face]
+        return tuple(dict.fromkeys(int(edge.name) for edge in cell.edges[: len(cell.loops[0])] if edge.name))
+
+    def chain(self, item: int) -> tuple[int, ...]:
+        """The curve, and all that are joined to it end to end."""
+        ends = np.array([curve.ends for curve in self.curves])
+        found = [item]
+        for curve in found:
+            touching = (np.abs(ends[:, :, None] - ends[curve]) <= self._slack).any(axis=(1, 2))
+            found += sorted(set(np.flatnonzero(touching).tolist()).difference(found))
+        return tuple(found)
+
+    def added(self, curves: Iterable[cm.Curve], name: str | None = None) -> Drawing:
+        curves = tuple(curves)
+        more = replace(self, curves=self.curves + curves, names=self.names + (name,) * len(curves))
+        return more._with_marks_of(self, range(len(more.curves)))
+
+    def duplicated(self, items: Collection[int], offset: complex) -> Drawing:
+        copies = tuple(self.curves[k].translate(pair(offset)) for k in items)
+        more = replace(self, curves=self.curves + copies, names=self.names + tuple(self.names[k] for k in items))
+        return more._with_marks_of(self, [*range(len(self.curves)), *items])
+
+    def without(self, items: Collection[int]) -> Drawing:
+        kept = sorted(set(range(len(self.curves))).difference(items))
+        fewer = replace(self, curves=tuple(self.curves[k] for k in kept), names=tuple(self.names[k] for k in kept))
+        return fewer._with_marks_of(self, kept)
+
+    def named(self, items: Collection[int], name: str | None) -> Drawing:
+        return replace(self, names=tuple(name if k in items else old for k, old in enumerate(self.names)))
+
+    def reshaped(self, changes: Mapping[int, cm.Curve]) -> Drawing:
+        """With these curves replaced. An end that lay on one of them goes with it, so that faces stay closed."""
+        curves = list(self.curves)
+        for item, curve in changes.items():
+            curves[item] = curve
+        leaders = set(changes)
+        # The second round brings along what ends on the curves that the first one stretched.
+        for _ in range(2):
+            leaders = self._follow(curves, leaders, set(changes))
+        return replace(self, curves=tuple(curves))._with_marks_of(self, range(len(curves)))
+
+    def marked(self, faces: Collection[int], hole: bool, name: str | None = None) -> Drawing:
+        """With these faces made holes, or else material of this name."""
+        assert self.faces is not None
+        mesh = self.faces
+        holes = tuple(point for point in self.holes if mesh.locate(point) not in faces)
+        regions = tuple(mark for mark in self.regions if mesh.locate(mark[0]) not in faces)
+        points = inner_points(mesh, np.array(list(faces)))
+        if hole:
+            holes += tuple(points)
+        elif name is not None or self.fill != "all":
+            regions += tuple((point, name) for point in points)
+        return replace(self, holes=holes, regions=regions)
+
+    @property
+    def _slack(self) -> float:
+        x0, y0, x1, y1 = self.bounds()
+        return self.tolerance or 1e-7 * max(x1 - x0, y1 - y0)
+
+    def _follow(self, curves: list[cm.Curve], leaders: set[int], fixed: set[int]) -> set[int]:
+        """Stretch, in `curves`, those whose ends lay on a leader. Returns which they were."""
+        others = [k for k, curve in enumerate(self.curves) if k not in fixed and not curve.closed]
+        if not others or not leaders:
+            return set()
+        before = np.array([self.curves[k].ends for k in others])
+        after = np.array([curves[k].ends for k in others])
+        points, slack, moved = np.stack((before.real, before.imag), axis=-1), self._slack, after.copy()
+        for leader in leaders:
+            old, new, box = self.curves[leader], curves[leader], self.boxes[leader]
+            near = ((points >= box[:2] - slack) & (points <= box[2:] + slack)).all(axis=-1) & (after == before)
+            if near.any():
+                t = old.project(points[near])
+                stays = np.abs(new.z(new.project(points[near])) - before[near]) <= slack
+                stays &= np.abs(before[near, None] - old.ends).min(axis=1) > slack
+                moved[near] = np.where((np.abs(old.z(t) - before[near]) <= slack) & ~stays, new.z(t), moved[near])
+        rows = np.flatnonzero((np.abs(moved - after) > slack).any(axis=1))
+        for row in rows:
+            curves[others[row]] = with_ends(self.curves[others[row]], *moved[row].tolist())
+        return {others[row] for row in rows}
+
+    def _borders(self, origins: list[int]) -> list[set[tuple[int, int]]]:
+        """For each face, the curves around it and the side of each that it is on."""
+        assert self.faces is not None
+        mesh = self.faces
+        borders: list[set[tuple[int, int]]] = [set() for _ in mesh.cells]
+        for face, side in zip(mesh.side_cells.tolist(), mesh.sides.tolist(), strict=True):
+            if name := mesh.edge_names[side >> 1]:
+                borders[face].add((origins[int(name)], side & 1))
+        return borders
+
+    def _with_marks_of(self, old: Drawing, origins: Iterable[int]) -> Drawing:
+        """Each face takes the mark of the old face whose border was most like its own.
+
+        A sketch marks a face by a point, which a hole that is moved or deleted would leave behind.
+        """
+        if not (old.holes or old.regions) or old.faces is None or self.faces is None:
+            return replace(self, holes=(), regions=()) if old.faces is not None else self
+        marks = [(point, True, None) for point in old.holes] + [(point, False, name) for point, name in old.regions]
+        points = [point for point, _, _ in marks]
+        mark_of = dict(zip(old.faces.locate(points).tolist(), range(len(marks)), strict=True))
+        lies_in = self.faces.locate(points)
+        old_borders = old._borders(list(range(len(old.curves))))
+        kept, lost = [], []
+        for face, border in enumerate(self._borders(list(origins))):
+            likeness = [len(border & other) / len(border | other) for other in old_borders]
+            mark = mark_of.get(int(np.argmax(likeness))) if max(likeness) > 0 else None
+            if mark is not None:
+                (kept if lies_in[mark] == face else lost).append((face, marks[mark]))
+        found = inner_points(self.faces, np.array([face for face, _ in lost])) if lost else []
+        placed = [mark for _, mark in kept] + [(p, *mark[1:]) for p, (_, mark) in zip(found, lost, strict=True)]
+        return replace(
+            self,
+            holes=tuple(point for point, hole, _ in placed if hole),
+            regions=tuple((point, name) for point, hole, name in placed if not hole),
+        )

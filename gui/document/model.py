@@ -1,0 +1,74 @@
+"""One snapshot of all that the user has made."""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import curvmesh as cm
+import solver
+from gui.document.definitions import Point
+from gui.document.layout import Layout
+from gui.document.physics import Physics
+
+HIGHEST_DEGREE = 8
+MOST_MODES = 100
+
+
+@dataclass(frozen=True)
+class Method:
+    degree: int = 2
+    edge_type: int = 2
+    tolerance: float | None = None
+    modes: int = 6
+    # Regions by name, and single cells by a point in each, which outlasts any renumbering.
+    enriched: tuple[str | Point, ...] = ()
+
+    def enrich(self, mesh: cm.Mesh) -> list[str | int]:
+        """The `enrich` argument of `solver.solve` for this mesh."""
+        names = [item for item in self.enriched if isinstance(item, str) and item in mesh.regions]
+        points = [item for item in self.enriched if not isinstance(item, str)]
+        return [*names, *sorted(set(mesh.locate(points).tolist() if points else ()) - {-1})]
+
+
+@dataclass(frozen=True)
+class Model:
+    layout: Layout = field(default_factory=Layout)
+    physics: Physics = field(default_factory=Physics)
+    method: Method = field(default_factory=Method)
+
+    def with_layout(self, **changes: Any) -> Model:
+        return replace(self, layout=replace(self.layout, **changes))
+
+    def with_method(self, **changes: Any) -> Model:
+        return replace(self, method=replace(self.method, **changes))
+
+    def with_mesh(self, mesh: cm.Mesh) -> Model:
+        return replace(self, layout=self.layout.owning(mesh))
+
+    @property
+    def finds_modes(self) -> bool:
+        return self.physics.preset_name == "modes"
+
+    def problem(self, regions: Collection[str], boundaries: Collection[str]) -> solver.Problem:
+        """The problem for a mesh with these names."""
+        if self.physics.preset_name == "torsion":
+            return solver.torsion()
+        return solver.Problem.from_dict(self.physics.to_dict(regions, boundaries))
+
+    def flux_names(self, mesh: cm.Mesh) -> list[str]:
+        """The names on the boundary, and those inside that carry a condition."""
+        outer = (mesh.edge_cells < 0).any(axis=1)
+        named = mesh.boundaries.items() if self.physics.preset.conditions else ()
+        return sorted(name for name, edges in named if outer[edges].all() or self.physics.condition(name))
+
+    def solver_call(self, mesh: cm.Mesh) -> tuple[str, dict[str, Any]]:
+        """The function of `solver` to call with the mesh and the problem, and its other arguments."""
+        method = self.method
+        options: dict[str, Any] = {"degree": method.degree, "edge_type": method.edge_type}
+        if method.tolerance is not None and not self.finds_modes:
+            return "adapt", {"tolerance": method.tolerance}
+        if enrich := method.enrich(mesh):
+            options["enrich"] = enrich
+        return ("eigenmodes", {"count": method.modes} | options) if self.finds_modes else ("solve", options)

@@ -1,0 +1,223 @@
+"""The problem as the user typed it, and the presets that give it its words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from curvmesh.errors import FormulaError
+from curvmesh.formula import Formula
+from curvmesh.mesh.names import RESERVED as DEFAULT
+
+
+@dataclass(frozen=True)
+class Condition:
+    kind: str  # "dirichlet", "neumann" or "robin"
+    values: tuple[str, ...]
+
+    @classmethod
+    def plain(cls, kind: str) -> Condition:
+        return cls(kind, ("1", "0") if kind == "robin" else ("0",))
+
+    def __str__(self) -> str:
+        pattern = {"dirichlet": "u = {}", "neumann": "flux {}", "robin": "h = {}, ambient {}"}[self.kind]
+        return "insulated" if self == Condition.plain("neumann") else pattern.format(*self.values)
+
+
+@dataclass(frozen=True)
+class Preset:
+    title: str
+    equation: str
+    field: str
+    gradient: str
+    coefficients: Mapping[str, str]  # the label of each that it uses
+    conditions: Mapping[str, tuple[str, ...]]  # the name of each kind that it offers, then its values' labels
+    energy: str = "Energy a(u, u)"
+    flux: str = "Flux through {}"
+    source: str = "0"
+    elsewhere: str = "dirichlet"
+
+
+_TEXTBOOK = {
+    "dirichlet": ("Dirichlet", "u ="),
+    "neumann": ("Neumann", "A∇u·n ="),
+    "robin": ("Robin", "h", "Ambient"),
+}
+
+PRESETS = {
+    "poisson": Preset("Poisson", "−Δu = f", "u", "|∇u|", {"source": "Source f"}, _TEXTBOOK, source="1"),
+    "heat": Preset(
+        "Heat conduction",
+        "−∇·(k∇T) = q",
+        "Temperature",
+        "Temperature gradient",
+        {"diffusion": "Conductivity k", "source": "Heat source q"},
+        {
+            "dirichlet": ("Temperature", "T ="),
+            "neumann": ("Heat flux", "Flux in"),
+            "robin": ("Convection", "Coefficient h", "Ambient T"),
+        },
+        flux="Heat in through {}",
+        elsewhere="neumann",
+    ),
+    "electrostatics": Preset(
+        "Electrostatics",
+        "−∇·(ε∇V) = ρ",
+        "Potential",
+        "Field strength",
+        {"diffusion": "Permittivity ε", "source": "Charge ρ"},
+        {"dirichlet": ("Potential", "V ="), "neumann": ("Surface charge", "σ =")},
+        flux="Charge on {}",
+        elsewhere="neumann",
+    ),
+    "torsion": Preset(
+        "Torsion",
+        "−Δφ = 2, and φ is constant on each outline",
+        "Stress function",
+        "Shear stress / Gθ",
+        {},
+        {},
+        energy="Torsion constant J",
+    ),
+    "modes": Preset(
+        "Drum modes",
+        "−∇·(T∇u) = λu",
+        "Displacement",
+        "Slope",
+        {"diffusion": "Tension T"},
+        {"dirichlet": ("Fixed",), "neumann": ("Free",)},
+    ),
+    "general": Preset(
+        "General",
+        "−∇·(A∇u) + b·∇u + cu = f",
+        "u",
+        "|∇u|",
+        {
+            "diffusion": "Diffusion A",
+            "advection_x": "Advection bx",
+            "advection_y": "Advection by",
+            "reaction": "Reaction c",
+            "source": "Source f",
+        },
+        _TEXTBOOK,
+        source="1",
+    ),
+}
+
+
+def value_of(text: str) -> float | str:
+    """A number if the text is one, or else the text, once it is known to be a formula."""
+    formula = Formula(text)
+    if formula.degree == 0 and not math.isfinite(formula(0.0, 0.0)):
+        raise FormulaError(f"{text} is not a finite number.")
+    try:
+        return float(text)
+    except ValueError:
+        return text.strip()
+
+
+def matrix_of(text: str) -> Any:
+    """One value, or a matrix written as "xx; yy" or "xx; xy; yx; yy"."""
+    values = [value_of(part) for part in text.split(";")]
+    if len(values) == 1:
+        return values[0]
+    if len(values) == 2:
+        return [[values[0], 0.0], [0.0, values[1]]]
+    if len(values) == 4:
+        return [values[:2], values[2:]]
+    raise FormulaError("Write one value, or a matrix as xx; yy or as xx; xy; yx; yy.")
+
+
+@dataclass(frozen=True)
+class Physics:
+    """Entries that the preset does not use are kept, so that trying another preset loses nothing."""
+
+    preset_name: str = "poisson"
+    coefficients: Mapping[tuple[str, str], str] = field(default_factory=dict)  # by coefficient and region
+    conditions: Mapping[str, Condition] = field(default_factory=dict)  # by boundary name
+
+    @property
+    def preset(self) -> Preset:
+        return PRESETS[self.preset_name]
+
+    def coefficient(self, key: str, region: str = DEFAULT) -> str:
+        usual = {"diffusion": "1", "source": self.preset.source}.get(key, "0")
+        if key not in self.preset.coefficients:
+            return usual
+        return self.coefficients.get((key, region), self.coefficients.get((key, DEFAULT), usual))
+
+    def condition(self, name: str) -> Condition | None:
+        """What holds on the edges of this name, or None if they go with all the others."""
+        condition = self.conditions.get(name)
+        if condition is None or condition.kind not in self.preset.conditions:
+            return Condition.plain(self.preset.elsewhere) if name == DEFAULT else None
+        takes_values = len(self.preset.conditions[condition.kind]) > 1
+        return condition if takes_values else Condition.plain(condition.kind)
+
+    def with_coefficient(self, key: str, region: str, text: str | None) -> Physics:
+        return replace(self, coefficients=_assigned(self.coefficients, (key, region), text))
+
+    def with_condition(self, name: str, condition: Condition | None) -> Physics:
+        return replace(self, conditions=_assigned(self.conditions, name, condition))
+
+    def with_boundary_like(self, old: str | None, new: str) -> Physics:
+        """Edges that get a fresh name keep their condition."""
+        return self if new in self.conditions else self.with_condition(new, self.conditions.get(old or ""))
+
+    def with_region_like(self, old: str | None, new: str) -> Physics:
+        inherited = {(key, new): text for (key, region), text in self.coefficients.items() if region == old}
+        return replace(self, coefficients=inherited | dict(self.coefficients))
+
+    def to_dict(self, regions: Collection[str], boundaries: Collection[str]) -> dict[str, Any]:
+        """The problem for a mesh with these names, as `solver.Problem.from_dict` reads it."""
+
+        def by_region(read: Any) -> Any:
+            values = {region: read(region) for region in regions if read(region) != read(DEFAULT)}
+            return values | {DEFAULT: read(DEFAULT)} if values else read(DEFAULT)
+
+        conditions = {name: self.condition(name) for name in (*boundaries, DEFAULT)}
+        return {
+            "diffusion": by_region(lambda r: matrix_of(self.coefficient("diffusion", r))),
+            "advection": by_region(lambda r: [value_of(self.coefficient(f"advection_{c}", r)) for c in "xy"]),
+            "reaction": by_region(lambda r: value_of(self.coefficient("reaction", r))),
+            "source": by_region(lambda r: value_of(self.coefficient("source", r))),
+            "boundary": {name: _condition_dict(c) for name, c in conditions.items() if c is not None},
+        }
+
+    @classmethod
+    def from_dict(cls, preset_name: str, problem: Mapping[str, Any]) -> Physics:
+        """From what `solver.Problem.to_dict` writes."""
+        coefficients = {}
+        for key, usual in {"diffusion": 1, "advection": (0, 0), "reaction": 0, "source": 0}.items():
+            given = problem.get(key, usual)
+            for region, value in given.items() if isinstance(given, Mapping) else [(DEFAULT, given)]:
+                parts = (
+                    zip(("advection_x", "advection_y"), value, strict=True) if key == "advection" else [(key, value)]
+                )
+                coefficients |= {(name, region): _text(part) for name, part in parts}
+        boundary = problem.get("boundary", {"dirichlet": 0})
+        if not all(isinstance(entry, Mapping) and entry.keys() <= _TEXTBOOK.keys() for entry in boundary.values()):
+            boundary = {DEFAULT: boundary}
+        conditions = {DEFAULT: Condition.plain("neumann")}
+        for name, entry in boundary.items():
+            ((kind, value),) = entry.items()
+            values = (value["h"], value.get("ambient", 0)) if kind == "robin" else (value,)
+            conditions[name] = Condition(kind, tuple(map(_text, values)))
+        return cls(preset_name, coefficients, conditions)
+
+
+def _assigned(mapping: Mapping[Any, Any], key: Any, value: Any) -> dict[Any, Any]:
+    return {k: v for k, v in {**mapping, key: value}.items() if v is not None}
+
+
+def _condition_dict(condition: Condition) -> dict[str, Any]:
+    values = [value_of(text) for text in condition.values]
+    return {condition.kind: {"h": values[0], "ambient": values[1]} if condition.kind == "robin" else values[0]}
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return "; ".join(map(_text, value))
+    return value if isinstance(value, str) else repr(float(value)).removesuffix(".0")

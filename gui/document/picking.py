@@ -1,0 +1,68 @@
+"""Which curve, edge, vertex or cell is at a point or in a box."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+import curvmesh as cm
+from curvmesh.arrays import Bools, Floats, Ints
+from curvmesh.mesh.polylines import Polylines
+from gui.document.definitions import Point, pair
+
+_MOST_CANDIDATES = 40
+
+
+class Hit(NamedTuple):
+    item: int
+    t: float
+    z: complex
+
+
+def nearest_curve(boxes: Floats, curve_of: Callable[[int], cm.Curve], z: complex, reach: float) -> Hit | None:
+    """The nearest of some curves within reach, given a box around each."""
+    point = np.array(pair(z))
+    gaps = np.maximum(boxes[:, :2] - point, point - boxes[:, 2:]).max(axis=1)
+    near = np.flatnonzero(gaps <= reach)
+    hits = []
+    for item in near[gaps[near].argsort()[:_MOST_CANDIDATES]].tolist():
+        curve = curve_of(item)
+        t = float(curve.project(point))
+        hits.append(Hit(item, t, complex(curve.z(t))))
+    # Of curves that coincide, take the one drawn last.
+    best = min(hits, key=lambda hit: (round(abs(hit.z - z) / reach, 6), -hit.item), default=None)
+    return best if best and abs(best.z - z) <= reach else None
+
+
+def nearest_edge(mesh: cm.Mesh, z: complex, reach: float) -> Hit | None:
+    return nearest_curve(mesh.edge_boxes, lambda edge: mesh.edges[edge].curve, z, reach)
+
+
+def nearest_point(points: Floats, z: complex, reach: float) -> int | None:
+    distances = np.abs(points - z)
+    return int(distances.argmin()) if len(points) and distances.min() <= reach else None
+
+
+def inside_box(boxes: Floats, corner: complex, opposite: complex) -> Bools:
+    low, high = np.sort([pair(corner), pair(opposite)], axis=0)
+    return (boxes[:, :2] >= low).all(axis=1) & (boxes[:, 2:] <= high).all(axis=1)
+
+
+def edges_on(mesh: cm.Mesh, curve: cm.Curve) -> Ints:
+    """The edges that are parts of the curve."""
+    low, high = np.reshape(curve.bounds, (2, 2))
+    slack = 1e-7 * curve.length
+    boxes = mesh.edge_boxes
+    edges = np.flatnonzero((boxes[:, :2] <= high + slack).all(axis=1) & (boxes[:, 2:] >= low - slack).all(axis=1))
+    z = mesh.edge_z(edges, np.tile([0.3, 0.7], (len(edges), 1)))
+    distances = np.abs(curve.z(curve.project(np.stack((z.real, z.imag), axis=-1))) - z)
+    return edges[(distances <= slack).all(axis=1)]
+
+
+def inner_points(mesh: cm.Mesh, cells: Ints) -> list[Point]:
+    """A point well inside each cell, by which it can be found again after the mesh has changed."""
+    spokes = shapely.maximum_inscribed_circle(shapely.make_valid(Polylines.of(mesh).polygons()[cells]))
+    return [(x, y) for x, y in shapely.get_coordinates(shapely.get_point(spokes, 0)).tolist()]

@@ -1,0 +1,157 @@
+"""What is selected, and the changes that apply to whatever that is."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+import curvmesh as cm
+from curvmesh.mesh.names import checked_name
+from curvmesh.mesh.shapes import shape_of
+from gui.document.definitions import pair
+from gui.document.model import Model
+from gui.document.physics import Condition
+from gui.document.picking import edges_on, inner_points
+
+
+@dataclass(frozen=True)
+class Selection:
+    kind: str = ""  # "curve" or "face" of the drawing, or "vertex", "edge" or "cell" of the mesh
+    items: tuple[int, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.items)
+
+    def of(self, *kinds: str) -> tuple[int, ...]:
+        return self.items if self.kind in kinds else ()
+
+    def toggled(self, other: Selection) -> Selection:
+        if other.kind != self.kind:
+            return other or self
+        return Selection(self.kind, tuple(sorted(set(self.items) ^ set(other.items))))
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A selection, with the model and the mesh that its numbers refer to. Each change gives a new model."""
+
+    selection: Selection
+    model: Model
+    mesh: cm.Mesh | None
+
+    @property
+    def _mesh(self) -> cm.Mesh:
+        mesh = self.model.layout.drawing.faces if self.selection.kind == "face" else self.mesh
+        if mesh is None:
+            raise cm.CurvmeshError("The mesh is not ready yet.")
+        return mesh
+
+    def curve(self, item: int) -> cm.Curve:
+        return (
+            self.model.layout.drawing.curves[item] if self.selection.kind == "curve" else self._mesh.edges[item].curve
+        )
+
+    @property
+    def outline(self) -> Selection:
+        """The selected curves, or those around the selected faces."""
+        drawing = self.model.layout.drawing
+        around = {curve for face in self.selection.of("face") for curve in drawing.face_curves(face)}
+        return Selection("curve", self.selection.of("curve") or tuple(sorted(around)))
+
+    @property
+    def names(self) -> set[str | None]:
+        """The boundary names of the selected curves or edges, or the regions of the faces or cells."""
+        kind, items = self.selection.kind, self.selection.items
+        if kind == "curve":
+            return {self.model.layout.drawing.names[item] for item in items}
+        names = self._mesh.edge_names if kind == "edge" else self._mesh.cell_names
+        return {names[item] for item in items}
+
+    @property
+    def name(self) -> str | None:
+        """The name, if they all have the same one."""
+        names = self.names
+        return names.pop() if len(names) == 1 else None
+
+    def named(self, name: str | None) -> Model:
+        model, kind, items = self.model, self.selection.kind, self.selection.items
+        drawing, physics = model.layout.drawing, model.physics
+        if name is not None:
+            inherit = physics.with_boundary_like if kind in ("curve", "edge") else physics.with_region_like
+            model = replace(model, physics=inherit(self.name, checked_name(name)))
+        if kind == "face":
+            return model.with_layout(drawing=drawing.marked(items, False, name))
+        if kind == "cell":
+            return model.with_mesh(self._mesh.name_cells(items, name))
+        if kind == "edge":
+            return model.with_mesh(self._mesh.name_edges(items, name))
+        own = model.layout.own
+        if own is not None:
+            parts = [edges_on(own, drawing.curves[item]) for item in items]
+            own = own.name_edges(np.concatenate(parts), name) if all(map(len, parts)) else own
+        return model.with_layout(drawing=drawing.named(items, name), own=own)
+
+    def with_condition(self, condition: Condition | None) -> Model:
+        """Conditions go by name, so edges that have no name of their own get one."""
+        model, name = self.model, self.name
+        if name is None or len(self._all_called(name)) > len(self.selection.items):
+            name = self.fresh_name("boundary")
+            model = self.named(name)
+        return replace(model, physics=model.physics.with_condition(name, condition))
+
+    def fresh_name(self, stem: str) -> str:
+        drawing, physics = self.model.layout.drawing, self.model.physics
+        taken = {*drawing.names, *(name for _, name in drawing.regions), *physics.conditions}
+        taken.update(region for _, region in physics.coefficients)
+        if self.mesh is not None:
+            taken.update(self.mesh.boundaries, self.mesh.regions)
+        return next(name for k in count(1) if (name := f"{stem} {k}") not in taken)
+
+    def reshaped(self, changes: Mapping[int, cm.Curve]) -> Model:
+        """With curves of the drawing, or edges of the mesh, replaced."""
+        if self.selection.kind != "edge":
+            return self.model.with_layout(drawing=self.model.layout.drawing.reshaped(changes))
+        mesh = self._mesh
+        for item, curve in changes.items():
+            edge = mesh.edges[item]
+            for vertex, z in zip(edge.vertices, curve.ends, strict=True):
+                if abs(z - complex(*vertex.point)) > 1e-11 * edge.length + 1e-15 * abs(z):
+                    mesh = mesh.move_vertex(vertex, pair(z))
+            if shape_of(curve) != edge.shape:
+                mesh = mesh.replace_edge(item, curve)
+        return self.model.with_mesh(mesh)
+
+    @property
+    def is_hole(self) -> bool:
+        faces = self.selection.of("face")
+        return bool(faces and self.model.layout.drawing.empty_faces[list(faces)].all())
+
+    def with_hole(self, hole: bool) -> Model:
+        if self.selection.kind == "cell":
+            return self.model.with_mesh(self._mesh.remove_cell(self.selection.items))
+        return self.model.with_layout(drawing=self.model.layout.drawing.marked(self.selection.items, hole))
+
+    @property
+    def is_enriched(self) -> bool:
+        return set(self.selection.items) <= set(enriched_cells(self.model, self._mesh))
+
+    def enriched(self, on: bool) -> Model:
+        mesh, items = self._mesh, set(self.selection.items)
+        before = set(enriched_cells(self.model, mesh))
+        cells = before | items if on else before - items
+        regions = [name for name, members in mesh.regions.items() if cells.issuperset(members.tolist())]
+        single = np.array(sorted(cells.difference(*(mesh.regions[name].tolist() for name in regions))), np.int64)
+        return self.model.with_method(enriched=(*regions, *(inner_points(mesh, single) if len(single) else ())))
+
+    def _all_called(self, name: str) -> Collection[int]:
+        if self.selection.kind == "edge":
+            return self._mesh.boundaries[name].tolist()
+        return [item for item, other in enumerate(self.model.layout.drawing.names) if other == name]
+
+
+def enriched_cells(model: Model, mesh: cm.Mesh) -> list[int]:
+    chosen = model.method.enrich(mesh)
+    return mesh.select_cells(chosen).tolist() if chosen else []

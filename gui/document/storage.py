@@ -1,0 +1,114 @@
+"""A model as the library's `Project`, and back."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+from typing import Any
+
+from curvmesh.meshing import PATTERNS
+
+import curvmesh as cm
+import solver
+from curvmesh import checks
+from curvmesh.errors import FileError, warn
+from curvmesh.io import Project
+from gui.document.definitions import pair
+from gui.document.drawing import Drawing
+from gui.document.layout import Family, Layout
+from gui.document.model import HIGHEST_DEGREE, MOST_MODES, Method, Model
+from gui.document.physics import PRESETS, Condition, Physics, matrix_of, value_of
+
+
+def to_project(model: Model, mesh: cm.Mesh | None) -> Project:
+    """Scripts and the command line read the mesh and the problem. The `app` section has them as they were typed.
+
+    `mesh` is the layout's, if it is at hand.
+    """
+    layout, physics = model.layout, model.physics
+    drawing = layout.drawing
+    if mesh is None and (layout.family or layout.own or (layout.repeat != (1, 1) and drawing.faces)):
+        mesh = layout.mesh()
+    regions = mesh.regions if mesh else {name for _, name in drawing.regions if name}
+    boundaries = mesh.boundaries if mesh else {name for name in drawing.names if name}
+    app = {
+        "pattern": layout.pattern,
+        "size": layout.size,
+        "seed": layout.seed,
+        "family": layout.family and asdict(layout.family),
+        "own_mesh": layout.own is not None,
+        "repeat": layout.repeat,
+        "preset": physics.preset_name,
+        "coefficients": [[*key, text] for key, text in physics.coefficients.items()],
+        "conditions": {name: [condition.kind, *condition.values] for name, condition in physics.conditions.items()},
+        "method": asdict(model.method),
+    }
+    sketch = drawing.sketch() if drawing.curves else None
+    return Project(mesh, sketch, layout.meshing or None, model.problem(regions, boundaries).to_dict(), app)
+
+
+def from_project(project: Project) -> Model:
+    model = _plain_model(project)
+    if project.app is None:
+        return model
+    try:
+        typed = _typed_model(model, project.app, project.mesh)
+        # A script or an editor may have changed the problem since. Then that is the one to trust.
+        saved = to_project(typed, project.mesh).problem
+        is_same = project.problem is None or saved == solver.Problem.from_dict(project.problem).to_dict()
+        return typed if is_same else replace(typed, physics=model.physics)
+    except (cm.CurvmeshError, AttributeError, LookupError, TypeError, ValueError):
+        warn("The app's own settings in this file are damaged, and were passed over. Check the mesh and the degree.")
+        return model
+
+
+def _plain_model(project: Project) -> Model:
+    """From a file that another program, or a script, has written."""
+    layout = Layout(Drawing.of(project.sketch) if project.sketch else Drawing(), own=project.mesh)
+    if project.meshing and project.meshing.get("size") is not None:
+        meshing = project.meshing
+        layout = replace(layout, pattern=_pattern(meshing.get("pattern", "quad")), size=str(meshing["size"]))
+        layout = replace(layout, seed=meshing.get("seed", 0))
+    if project.problem is None:
+        return Model(layout)
+    return Model(layout, Physics.from_problem(solver.Problem.from_dict(project.problem)))
+
+
+def _typed_model(plain: Model, app: Mapping[str, Any], mesh: cm.Mesh | None) -> Model:
+    nx, ny = (checks.whole(count, "The repeat", 1) for count in app["repeat"])
+    family = app["family"] and Family(**app["family"])
+    if family and (family.name not in cm.families.__all__ or not family.changed(r=2).mesh()):
+        raise FileError("The family is unknown.")
+    layout = replace(plain.layout, pattern=_pattern(app["pattern"]), family=family or None, own=None, repeat=(nx, ny))
+    layout = replace(layout, size=app["size"] and _formula(app["size"]), seed=checks.whole(app["seed"], "The seed"))
+    if app["own_mesh"] and mesh is not None:
+        layout = replace(layout, own=_first_tile(mesh, nx * ny))
+    conditions = {name: Condition(k, tuple(map(_formula, values))) for name, (k, *values) in app["conditions"].items()}
+    coefficients = {(key, region): text for key, region, text in app["coefficients"] if matrix_of(text) is not None}
+    PRESETS[app["preset"]]
+    return Model(layout, Physics(app["preset"], coefficients, conditions), _method(app["method"]))
+
+
+def _method(saved: Mapping[str, Any]) -> Method:
+    return Method(
+        checks.whole(saved["degree"], "The degree", 1, HIGHEST_DEGREE),
+        checks.whole(saved["edge_type"], "The edge type", 1, 2),
+        saved["tolerance"] and checks.positive(saved["tolerance"], "The tolerance"),
+        checks.whole(saved["modes"], "The number of modes", 1, MOST_MODES),
+        tuple(item if isinstance(item, str) else pair(checks.point(item, "A point")) for item in saved["enriched"]),
+    )
+
+
+def _first_tile(mesh: cm.Mesh, tiles: int) -> cm.Mesh:
+    return mesh if tiles == 1 else mesh.remove_cell(range(len(mesh.cells) // tiles, len(mesh.cells)))
+
+
+def _pattern(name: str | None) -> str | None:
+    if name is not None and name not in PATTERNS:
+        raise FileError(f"The file asks for the pattern {name!r}. The patterns are {', '.join(PATTERNS)}.")
+    return name
+
+
+def _formula(text: str) -> str:
+    value_of(text)
+    return text

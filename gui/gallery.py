@@ -1,0 +1,134 @@
+"""The page that the app opens on: a blank drawing, or an example."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QAction, QImage, QPixmap
+from PySide6.QtWidgets import (
+    QFrame,
+    QGridLayout,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from gui.canvas.backdrop import paint_backdrop
+from gui.canvas.scene import Scene
+from gui.canvas.view import View
+from gui.document.examples import EXAMPLES, Example
+from gui.look.icons import icon
+from gui.look.theme import LIGHT, Theme
+from gui.panels.rows import label
+from gui.session import Display
+from gui.work import results
+from gui.work.worker import Job, Worker
+
+THUMBNAIL = QSize(200, 150)
+_GAP = 14
+
+
+class Card(QPushButton):
+    def __init__(self, title: str, summary: str) -> None:
+        super().__init__()
+        self.setObjectName("card")
+        self.setAccessibleName(title)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        self.setAutoDefault(True)
+        self.picture = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
+        self.picture.setFixedSize(THUMBNAIL)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(10, 8, 10, 10)
+        column.setSpacing(2)
+        for widget in (self.picture, label(title, "heading"), label(summary, "faint")):
+            column.addWidget(widget)
+        self.setFixedSize(THUMBNAIL.width() + 22, column.sizeHint().height())
+
+
+class Gallery(QScrollArea):
+    """The thumbnails are real results, solved one after another while the page shows."""
+
+    def __init__(self, new: QAction, buttons: list[QAction], open_example: Callable[[Example], None]) -> None:
+        super().__init__()
+        self._worker, self._theme = Worker(self), LIGHT
+        self._fields: dict[Example, results.Field | None] = {}
+        self._painted: set[Example] = set()
+        self.blank = Card("New drawing", "Start from an empty sheet")
+        self.blank.clicked.connect(new.trigger)
+        self.cards = {example: Card(example.title, example.summary) for example in EXAMPLES}
+        for example, card in self.cards.items():
+            card.clicked.connect(lambda _=False, example=example: open_example(example))
+        words = QVBoxLayout()
+        words.addWidget(label("curvmesh", "title"))
+        words.addWidget(label("Draw a curved shape and solve on it. Drag a curve, and the solution follows.", "faint"))
+        top = QHBoxLayout()
+        top.addLayout(words, 1)
+        self.buttons = {action: QPushButton(action.iconText()) for action in buttons}
+        for action, button in self.buttons.items():
+            button.clicked.connect(action.trigger)
+            top.addWidget(button, 0, Qt.AlignmentFlag.AlignBottom)
+        self._grid, body = QGridLayout(), QWidget()
+        self._grid.setSpacing(_GAP)
+        page = QGridLayout(body)
+        page.setVerticalSpacing(20)
+        page.addLayout(top, 1, 1)
+        page.addLayout(self._grid, 2, 1)
+        for stretch, index in ((page.setRowStretch, 0), (page.setRowStretch, 3)):
+            stretch(index, 1)
+        for index in (0, 2):
+            page.setColumnStretch(index, 1)
+        self.setWidget(body)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+
+    def refresh(self, theme: Theme) -> None:
+        for action, button in self.buttons.items():
+            button.setVisible(action.isEnabled())
+        self.blank.picture.setPixmap(icon("plus", theme.text, theme.accent).pixmap(96, 96))
+        if theme != self._theme:
+            self._theme = theme
+            self._painted.clear()
+            self._worker.cancel()
+        self._paint_next()
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            columns = min(max((self.width() - 30) // (self.blank.width() + _GAP), 1), 5)
+            for index, card in enumerate((self.blank, *self.cards.values())):
+                self._grid.addWidget(card, *divmod(index, columns))
+        elif event.type() == QEvent.Type.Show:
+            self._paint_next()
+        elif event.type() == QEvent.Type.Hide:
+            self._worker.cancel()
+        return super().event(event)
+
+    def _paint_next(self) -> None:
+        example = next((example for example in EXAMPLES if example not in self._painted), None)
+        if example is not None and self.isVisible() and not self._worker.busy:
+            work = partial(_thumbnail, example, self._fields.get(example), self._theme, self.devicePixelRatioF())
+            self._worker.submit(work, partial(self._receive, example))
+
+    def _receive(self, example: Example, job: Job) -> None:
+        self._painted.add(example)
+        if job.error is None:
+            self._fields[example], image = job.value
+            self.cards[example].picture.setPixmap(QPixmap.fromImage(image))
+        self._paint_next()
+
+
+def _thumbnail(
+    example: Example, field: results.Field | None, theme: Theme, density: float
+) -> tuple[results.Field, QImage]:
+    if field is None:
+        model = example.model()
+        field = results.sample(
+            results.solve(model, model.layout.mesh(), None), results.Choice(example.mode), draft=True
+        )
+    scene = Scene(theme, field.result.model, Display(color_map=example.color_map), field.mesh, field, False, True)
+    view = View(width=THUMBNAIL.width(), height=THUMBNAIL.height(), density=density).fitted(field.mesh.bounds, 8)
+    return field, paint_backdrop(scene, view).image

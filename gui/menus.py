@@ -1,0 +1,180 @@
+"""The verbs as actions, and their places in the menus and the toolbar."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPoint, QSize, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QSizePolicy, QToolBar, QWidget
+
+from gui.look.icons import NAMES, icon
+from gui.verbs import (
+    delete,
+    duplicate,
+    enrich,
+    export,
+    export_picture,
+    export_result,
+    export_script,
+    help,
+    merge,
+    mesh_again,
+    new,
+    open,
+    quit,
+    recent,
+    refine,
+    rename,
+    save,
+    select_all,
+    shape_edges,
+    solve,
+    study,
+    toggle_hole,
+    undo,
+    use_tool,
+    view,
+)
+from gui.verbs.verb import Verb
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+_MODULES = (
+    delete,
+    duplicate,
+    enrich,
+    export_picture,
+    export_result,
+    export_script,
+    help,
+    merge,
+    mesh_again,
+    new,
+    open,
+    quit,
+    refine,
+    rename,
+    save,
+    select_all,
+    shape_edges,
+    solve,
+    study,
+    toggle_hole,
+    undo,
+    use_tool,
+    view,
+)
+_SHAPES = "line rectangle circle arc ellipse bezier spline formula"
+_MENUS = {
+    "&File": "new examples open RECENT | save save_as | EXPORT export_field export_line export_study export_picture "
+    "export_script | quit",
+    "&Edit": "undo redo | duplicate delete rename toggle_hole | select_all",
+    "&Draw": f"select | {_SHAPES} | hole region | snap",
+    "&Mesh": "mesh | edit_mesh split cut select_inner | refine halve shape_edges grade merge enrich",
+    "&Solve": "solve live cancel clear | plot basis study",
+    "&View": "fit zoom_in zoom_out show_mesh | PANELS | system light dark",
+    "&Help": "help about",
+}
+_TOOLBAR = f"examples open save | undo redo | select {_SHAPES} | hole region | "
+_TOOLBAR += "edit_mesh split cut | plot basis study | snap fit"
+_WORDED = ("hole", "region", "edit_mesh", "live", "solve")
+_CONTEXT = "toggle_hole rename duplicate halve shape_edges grade refine merge enrich delete"
+
+
+class Menus:
+    def __init__(self, window: Window) -> None:
+        self._window = window
+        self._exports = export.verbs()
+        self._verbs = [*(verb for module in _MODULES for verb in module.VERBS), *self._exports]
+        self.actions = {verb.name: self._action(verb) for verb in self._verbs}
+        self.toolbar = QToolBar("Tools")
+        self.recent = QMenu("Open &recent", window)
+
+    def install(self) -> None:
+        window, toolbar = self._window, self.toolbar
+        for title, names in _MENUS.items():
+            self._fill(window.menuBar().addMenu(title), names)
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._fill(toolbar, _TOOLBAR)
+        gap = QWidget()
+        gap.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
+        toolbar.addWidget(gap)
+        self._fill(toolbar, "live solve")
+        for name in _WORDED:
+            button = toolbar.widgetForAction(self.actions[name])
+            button.setObjectName(name)
+            button.setProperty("toolButtonStyle", Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        toolbar.setObjectName("Tools")
+        toolbar.setMovable(False)
+        toolbar.setIconSize(QSize(22, 22))
+        toolbar.toggleViewAction().setVisible(False)
+        window.addToolBar(toolbar)
+
+    def refresh(self, in_gallery: bool) -> None:
+        window, document = self._window, self._window.session.document
+        for verb in self._verbs:
+            action = self.actions[verb.name]
+            action.setEnabled(bool((verb.in_gallery or not in_gallery) and verb.enabled(window)))
+            if verb.checked is not None:
+                action.setChecked(verb.checked(window))
+        for name, change in (("undo", document.undo_label), ("redo", document.redo_label)):
+            self.actions[name].setText(f"&{name.capitalize()} {change[:1].lower()}{change[1:]}".strip())
+
+    def apply_theme(self) -> None:
+        theme = self._window.theme
+        for name in NAMES & self.actions.keys():
+            self.actions[name].setIcon(icon(name, theme.on_accent if name == "solve" else theme.text, theme.accent))
+        self.actions["solve"].setIconVisibleInMenu(False)
+
+    def show_context(self, position: QPoint) -> None:
+        menu = QMenu(self._window)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        names = _CONTEXT.split() if self._window.session.selection else ("fit", "select_all", "solve")
+        menu.addActions([self.actions[name] for name in names if self.actions[name].isEnabled()])
+        menu.popup(position)
+
+    def _action(self, verb: Verb) -> QAction:
+        action = QAction(verb.text, self._window)
+        action.setObjectName(verb.name)
+        action.setCheckable(verb.checked is not None)
+        action.setShortcuts(QKeySequence.listFromString(verb.shortcut) if verb.shortcut else [])
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        action.setToolTip(verb.text.replace("&", "") + f"  ({keys})" * bool(keys) + f"\n{verb.tip}." * bool(verb.tip))
+        action.setIconText(verb.short_text)
+        action.triggered.connect(lambda: self._run(verb))
+        self._window.addAction(action)
+        return action
+
+    def _run(self, verb: Verb) -> None:
+        # Buttons and shortcuts do not take the focus, which is what applies the text that is being typed.
+        if isinstance(QApplication.focusWidget(), QLineEdit):
+            self._window.canvas.setFocus()
+        with self._window.session.reporting():
+            verb.run(self._window)
+        self._window.refresh()
+
+    def _fill(self, place: QMenu | QToolBar, names: str) -> None:
+        for name in names.split():
+            if name == "|":
+                place.addSeparator()
+            elif name == "RECENT":
+                place.addAction(self.recent.menuAction())
+            elif name == "PANELS":
+                place.addActions([dock.toggleViewAction() for dock in self._window.docks.values()])
+            elif name == "EXPORT":
+                formats = QMenu("Export &mesh or drawing", self._window)
+                formats.addActions([self.actions[verb.name] for verb in self._exports])
+                place.addAction(formats.menuAction())
+            else:
+                place.addAction(self.actions[name])
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent.recent_files(self._window):
+            text = f"{path.name}  —  {path.parent}".replace("&", "&&")
+            self.recent.addAction(text, partial(open.open_file, self._window, path))
+        if self.recent.isEmpty():
+            self.recent.addAction("None yet").setEnabled(False)

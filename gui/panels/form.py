@@ -1,0 +1,154 @@
+"""A panel lists its rows afresh whenever anything changes. The form keeps the widgets, and so the focus."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
+
+from gui.panels import rows
+from gui.session import Session
+
+Kind = TypeVar("Kind", bound=rows.Row)
+
+
+class Form(QScrollArea):
+    """Rows are known by a key, which is also the object name of their widget."""
+
+    applied = Signal()
+
+    def __init__(self, session: Session, describe: Callable[[Form], None]) -> None:
+        super().__init__()
+        self.session, self._describe = session, describe
+        self._rows: dict[tuple[Any, ...], rows.Row] = {}
+        self._listed: list[tuple[Any, ...]] = []
+        self.subject: object = None  # Rows about another subject are other rows, whatever their keys.
+        body = QWidget()
+        self._column = QVBoxLayout(body)
+        self._column.setContentsMargins(10, 7, 10, 7)
+        self._column.setSpacing(4)
+        self._column.addStretch()
+        self.setWidget(body)
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumWidth(250)
+
+    def refresh(self) -> None:
+        before, self._listed = self._listed, []
+        self._describe(self)
+        if self._listed == before:
+            return
+        for key in self._rows.keys() - self._listed:
+            row = self._rows.pop(key)
+            for control in row.findChildren(QWidget):
+                control.blockSignals(True)
+            row.setObjectName("")
+            row.hide()
+            row.deleteLater()
+        for position, key in enumerate(self._listed):
+            if self._column.indexOf(self._rows[key]) != position:
+                self._column.insertWidget(position, self._rows[key])
+        controls = [control for key in self._listed for control in self._rows[key].findChildren(QWidget)]
+        for first, second in pairwise(c for c in controls if c.focusPolicy() & Qt.FocusPolicy.TabFocus):
+            if first.window() is second.window():
+                QWidget.setTabOrder(first, second)
+
+    def note(self, key: str, text: str, tone: str = "faint") -> None:
+        self._row(key, rows.NoteRow).fill(text, tone)
+
+    def heading(self, text: str) -> None:
+        self.note(f"heading {text}", text, "heading")
+
+    def reading(self, caption: str, text: str, tone: str = "") -> None:
+        self._row(caption, rows.ReadingRow).fill(caption, text, tone)
+
+    def entry(
+        self,
+        key: str,
+        caption: str,
+        value: Any,
+        apply: Callable[..., Any],
+        read: Callable[[str], Any] = rows.number,
+        hint: str = "",
+        tip: str = "",
+    ) -> None:
+        """One box, or one for each item of a tuple. `read` and `apply` refuse by raising a `CurvmeshError`."""
+        values = value if isinstance(value, tuple) else (value,)
+        row = self._row(key, rows.EntryRow, len(values))
+        row.fill(caption, values, read, self._announced(apply), hint)
+        row.setToolTip(tip)
+
+    def slider(
+        self,
+        key: str,
+        caption: str,
+        value: float,
+        stops: Sequence[float],
+        apply: Callable[[Any, bool], None],
+        read: Callable[[str], Any] = rows.number,
+    ) -> None:
+        """`apply` gets the value, and whether it is final."""
+        row = self._row(key, rows.SliderRow)
+        row.fill(caption, (value,), read, lambda typed: apply(typed, True), "")
+        row.offer(stops, value, self._guarded(apply))
+
+    def choice(
+        self,
+        key: str,
+        caption: str,
+        options: Mapping[Any, str],
+        value: Any,
+        apply: Callable[[Any], Any],
+        color: str = "",
+        tip: str = "",
+    ) -> None:
+        row = self._row(key, rows.ChoiceRow)
+        row.fill(caption, options, value, self._guarded(apply), color)
+        row.setToolTip(tip)
+
+    def checks(self, key: str, checks: Mapping[str, tuple[bool, Callable[[bool], Any]]]) -> None:
+        self._row(key, rows.ChecksRow, *checks).fill(
+            {caption: (on, self._guarded(apply)) for caption, (on, apply) in checks.items()}
+        )
+
+    def settle(self) -> bool:
+        """Apply what is still being typed, and say whether every entry is in order."""
+        self.setFocus()
+        return all(row.reason.isHidden() for row in self._rows.values() if isinstance(row, rows.EntryRow))
+
+    def focus(self, key: str) -> None:
+        """Put the cursor in an entry, ready to type over it."""
+        row = self.findChild(rows.EntryRow, key)
+        if row is not None:
+            row.boxes[0].setFocus()
+            row.boxes[0].selectAll()
+
+    def buttons(self, *actions: QAction) -> None:
+        self._row("buttons", rows.ButtonsRow, *actions).fill()
+
+    def _announced(self, apply: Callable[..., Any]) -> Callable[..., None]:
+        def announced(*values: Any) -> None:
+            apply(*values)
+            self.applied.emit()
+
+        return announced
+
+    def _guarded(self, apply: Callable[..., Any]) -> Callable[..., None]:
+        """For rows that have no room to show why a change was refused."""
+        return self.session.reporting()(self._announced(apply))
+
+    def _row(self, name: str, kind: type[Kind], *arguments: Any) -> Kind:
+        key = (self.subject, name, kind, arguments)
+        if key not in self._rows:
+            self._rows[key] = kind(*arguments)
+            self._rows[key].setObjectName(name)
+        self._listed.append(key)
+        row = self._rows[key]
+        assert isinstance(row, kind)
+        return row

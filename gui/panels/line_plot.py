@@ -1,0 +1,48 @@
+"""The result along the line that was drawn across it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from gui.document.definitions import pair
+from gui.look.theme import Theme
+from gui.panels.chart import Chart
+from gui.session import Session
+from gui.work.worker import Job, Worker
+
+SAMPLES = 400
+
+
+class LinePlot(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session, self._worker = session, Worker(self)
+        self._plotted: tuple[Any, ...] = ()
+        self.chart = Chart()
+        self.samples: Any = None
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.chart)
+
+    def refresh(self, theme: Theme) -> None:
+        session = self._session
+        field, line = session.field, session.display.probe_line
+        quantity = "gradient" if session.display.quantity == "gradient" else "value"
+        stale = not (session.is_current or session.is_following)
+        if (field, line, quantity, theme, stale) == self._plotted or field is None or line is None:
+            return
+        self._plotted = field, line, quantity, theme, stale
+
+        def draw(job: Job) -> None:
+            if job.error is not None:
+                return session.report(job.error)
+            self.samples = samples = job.value
+            self.chart.start(theme, "Distance along the line" + " (out of date)" * stale, field.title(quantity))
+            values = samples.values if quantity == "value" else np.hypot(*samples.gradients.T)
+            if np.isfinite(values).any():
+                self.chart.curve(samples.distance, values, theme.faint if stale else theme.accent)
+
+        self._worker.submit(lambda: field.function.along(*map(pair, line), count=SAMPLES), draw)

@@ -1,0 +1,133 @@
+"""The Mesh panel: where the mesh comes from, and what it came to."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+from curvmesh.meshing import PATTERNS
+from PySide6.QtGui import QAction
+
+import curvmesh as cm
+from curvmesh import checks
+from curvmesh.formula import Formula
+from gui.document.drawing import Drawing
+from gui.document.layout import Family, Layout, automatic_size
+from gui.panels import rows
+from gui.panels.form import Form
+from gui.session import Session
+
+_PATTERN_WORDS = {"quad": "Squares", "hex": "Hexagons", "triangle": "Triangles", "voronoi": "Voronoi"}
+_FAMILY_WORDS = {"lshape": "L-shape"}
+_STOPS: dict[str, list[float]] = {
+    "r": list(range(1, 65)),
+    "amplitude": [k / 100 for k in range(-55, 56)],
+    "radius": [k / 100 for k in range(2, 49)],
+    "offset": [k / 100 for k in range(-24, 25)],
+    "a": [float(f"{2 ** (k / 4):.3g}") for k in range(-12, 25)],
+}
+
+
+def describe(actions: Mapping[str, QAction], form: Form) -> None:
+    session = form.session
+    layout = session.model.layout
+    from_file = layout.own is not None and layout.family is None and not layout.drawing.curves
+    sources = {"file": "The file"} if from_file else {}
+    sources |= {"": "Its outline" if from_file else "The drawing"}
+    sources |= {name: _FAMILY_WORDS.get(name, name.replace("_", " ").capitalize()) for name in cm.families.__all__}
+    source = "file" if from_file else layout.family.name if layout.family else ""
+    tip = "Mesh your drawing, or take one of the five ready-made families of curved cells"
+    form.choice("source", "Made from", sources, source, lambda name: name == source or _use(session, name), tip=tip)
+    if layout.family is not None:
+        for name, value in layout.family.parameters.items():
+            read = rows.whole(1, 2048) if name == "r" else rows.number
+            caption = {"r": "Resolution r", "a": "Flatness a"}.get(name, name.capitalize())
+            form.slider(name, caption, value, _STOPS[name], partial(_set_family, session, name), read)
+    elif not from_file:
+        _pattern_rows(form, layout)
+    tip = "Repeat the mesh as a tile, this many times across and up"
+    form.entry("repeat", "Repeat x, y", layout.repeat, partial(_repeat, session), rows.whole(1, 2048), tip=tip)
+    _outcome(form, layout)
+    if layout.own is not None and not from_file:
+        form.note("edited", "Edited by hand. Meshing again discards the edits.", "warning")
+        form.buttons(actions["mesh"])
+
+
+def _pattern_rows(form: Form, layout: Layout) -> None:
+    session, drawing = form.session, layout.drawing
+
+    def change(label: str, **changes: object) -> None:
+        session.commit(label, session.model.with_layout(**changes))
+
+    patterns = {name: _PATTERN_WORDS.get(name, name) for name in PATTERNS} | {None: "One cell per face"}
+    form.choice("pattern", "Pattern", patterns, layout.pattern, lambda name: change("Change pattern", pattern=name))
+    if layout.pattern is not None:
+        hint = f"auto: {automatic_size(drawing.bounds()):g}" if drawing.curves else "auto"
+        tip = "A number, or a formula in x and y such as 0.02 + 0.1*x"
+        form.entry("size", "Cell size", layout.size, lambda text: change("Change size", size=text), _size, hint, tip)
+    if layout.pattern == "voronoi":
+        form.entry("seed", "Seed", layout.seed, lambda seed: change("Change seed", seed=seed), rows.whole(0, 10**9))
+    form.entry(
+        "gap",
+        "Close gaps to",
+        drawing.tolerance or "",
+        lambda gap: change("Change gap tolerance", drawing=replace(drawing, tolerance=gap)),
+        rows.optional(rows.positive),
+        "auto",
+        "Ends of curves that are this close are joined",
+    )
+
+
+def _outcome(form: Form, layout: Layout) -> None:
+    meshed, mesh = form.session.pipeline.meshed, form.session.mesh
+    if form.session.previewing:
+        mesh = mesh or meshed.mesh
+    if mesh is not None:
+        counts = f"{len(mesh.cells):,} cell{'s' * (len(mesh.cells) != 1)}, {len(mesh.edges):,} edges"
+        form.note("outcome", f"{counts}, area {mesh.area:.6g}")
+    elif layout.is_empty:
+        form.note("outcome", "A closed shape is meshed as soon as it is drawn.")
+    elif meshed.layout != layout:
+        form.note("outcome", "Meshing…" if form.session.pipeline.worker.busy else "Not meshed. Solve starts again.")
+    if meshed.layout == layout and (meshed.error or meshed.warnings):
+        form.note("trouble", meshed.error or meshed.warnings[0], "warning")
+
+
+def _size(text: str) -> str:
+    if text.strip() and (formula := Formula(text)).degree == 0:
+        checks.positive(formula(0.0, 0.0), "The size")
+    return text.strip()
+
+
+def _use(session: Session, name: str) -> None:
+    model, layout = session.model, session.model.layout
+    if name:
+        r = 2 if name == "lshape" else int(layout.family.parameters["r"]) if layout.family else 8
+        model = model.with_layout(family=Family.named(name, r))
+        if name == "lshape":
+            model = model.with_method(enriched=("corner",))
+    elif layout.drawing.curves or layout.own is None:
+        model = model.with_layout(family=None)
+    else:
+        model = model.with_layout(family=None, drawing=Drawing.of(cm.Sketch.from_mesh(layout.own)))
+    if session.commit("Change the mesh's source", model):
+        session.reframed.emit()
+
+
+def _set_family(session: Session, name: str, value: float, final: bool) -> None:
+    family = session.document.model.layout.family
+    assert family is not None
+    try:
+        family.changed(**{name: value}).changed(r=2).mesh()
+    except cm.CurvmeshError:
+        if final:
+            session.preview(None)
+        raise
+    model = session.document.model.with_layout(family=family.changed(**{name: value}))
+    session.commit(f"Change {name}", model) if final else session.preview(model)
+
+
+def _repeat(session: Session, nx: int, ny: int) -> None:
+    if session.commit("Repeat", session.model.with_layout(repeat=(nx, ny))):
+        session.reframed.emit()

@@ -1,0 +1,141 @@
+"""The Problem panel: the equation, its coefficients, the boundary conditions and the accuracy."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+from curvmesh import CurvmeshError
+from gui.canvas.scene import boundary_names, region_names
+from gui.document.model import HIGHEST_DEGREE, MOST_MODES
+from gui.document.physics import DEFAULT, PRESETS, Condition, Physics, matrix_of, value_of
+from gui.look.theme import Theme
+from gui.panels import rows
+from gui.panels.form import Form
+from gui.session import Session
+
+MOST_LISTED = 24
+_FORMULA = "A number, or a formula in x and y such as 1 + x^2"
+
+
+def describe(theme: Theme, form: Form) -> None:
+    session = form.session
+    model, mesh = session.model, session.mesh or session.pipeline.meshed.mesh
+    physics, preset = model.physics, model.physics.preset
+    titles = {name: preset.title for name, preset in PRESETS.items()}
+    form.choice(
+        "preset",
+        "Kind",
+        titles,
+        physics.preset_name,
+        lambda name: _change(session, "Change the kind of problem", replace(physics, preset_name=name)),
+    )
+    form.note("equation", preset.equation)
+    regions = region_names(model, mesh)
+    for key, caption in preset.coefficients.items():
+        coefficient_row(form, key, DEFAULT, caption)
+        for region in regions if len(regions) * len(preset.coefficients) <= MOST_LISTED else ():
+            coefficient_row(form, key, region, f"    in {region}")
+    if preset.conditions:
+        form.heading("Boundary")
+        names = boundary_names(model, mesh)
+        for index, name in enumerate(names[:MOST_LISTED]):
+            apply = partial(_set_condition, session, name)
+            condition_rows(form, name, name, physics.condition(name), apply, theme.name_color(index))
+        apply = partial(_set_condition, session, DEFAULT)
+        condition_rows(form, DEFAULT, "Other edges" if names else "All edges", physics.condition(DEFAULT), apply)
+        if not names:
+            form.note("how", "Click a curve to give it a condition of its own.")
+    _accuracy_rows(form)
+
+
+def coefficient_row(form: Form, key: str, region: str, caption: str) -> None:
+    session, physics = form.session, form.session.model.physics
+
+    def read(text: str) -> str | None:
+        if not text.strip():
+            return None
+        value = matrix_of(text) if key == "diffusion" else value_of(text)
+        if key == "diffusion" and isinstance(value, float) and value <= 0:
+            raise CurvmeshError("This must be positive.")
+        return text.strip()
+
+    def apply(text: str | None) -> None:
+        _change(session, "Change coefficient", session.model.physics.with_coefficient(key, region, text))
+
+    usual = physics.coefficient(key)
+    text = usual if region == DEFAULT else physics.coefficients.get((key, region), "")
+    tip = _FORMULA + (". For a matrix, write xx; yy or xx; xy; yx; yy" if key == "diffusion" else "")
+    form.entry(f"{key} {region}", caption, text, apply, read, usual, tip)
+
+
+def condition_rows(
+    form: Form,
+    key: str,
+    caption: str,
+    condition: Condition | None,
+    apply: Callable[[Condition | None], object],
+    color: str = "",
+) -> None:
+    physics = form.session.model.physics
+    kinds: dict[str | None, str] = {} if key == DEFAULT else {None: "As other edges"}
+    kinds |= {kind: words[0] for kind, words in physics.preset.conditions.items()}
+    now = condition.kind if condition else None
+
+    def choose(kind: str | None) -> None:
+        if kind != now:
+            apply(Condition.plain(kind) if kind else None)
+
+    def set_value(index: int, text: str) -> None:
+        assert condition is not None
+        apply(replace(condition, values=(*condition.values[:index], text, *condition.values[index + 1 :])))
+
+    form.choice(f"condition {key}", caption, kinds, now, choose, color)
+    if condition is not None:
+        for index, words in enumerate(physics.preset.conditions[condition.kind][1:]):
+            tip = _FORMULA + (". Zero is an insulated edge" if now == "neumann" else "")
+            apply_value = partial(set_value, index)
+            form.entry(f"{now} {index} {key}", f"  {words}", condition.values[index], apply_value, _formula, tip=tip)
+
+
+def _accuracy_rows(form: Form) -> None:
+    session, model = form.session, form.session.model
+    method = model.method
+
+    def setter(name: str) -> Callable[[object], object]:
+        return lambda value: session.commit("Change accuracy", session.model.with_method(**{name: value}))
+
+    form.heading("Accuracy")
+    if model.finds_modes:
+        form.entry("modes", "Modes", method.modes, setter("modes"), rows.whole(1, MOST_MODES))
+    else:
+        tip = "Refine until the relative error in the energy norm is below this, such as 1e-4"
+        read = rows.optional(_tolerance)
+        form.entry("tolerance", "Tolerance", method.tolerance or "", setter("tolerance"), read, "off (try 1e-4)", tip)
+    if method.tolerance is None or model.finds_modes:
+        degrees = {degree: str(degree) for degree in range(1, HIGHEST_DEGREE + 1)}
+        tip = "The degree of the polynomials that every cell holds"
+        form.choice("degree", "Degree", degrees, method.degree, setter("degree"), tip=tip)
+        types = {2: "Type 2 (best)", 1: "Type 1"}
+        tip = "On a curved edge, Type 2 uses polynomials in x and y, and Type 1 polynomials in the curve's parameter"
+        form.choice("edge_type", "Edge type", types, method.edge_type, setter("edge_type"), tip=tip)
+
+
+def _formula(text: str) -> str:
+    value_of(text)
+    return text.strip()
+
+
+def _tolerance(text: str) -> float:
+    if not 0 < (value := rows.number(text)) < 1:
+        raise CurvmeshError("Give a relative error between 0 and 1, such as 1e-4.")
+    return value
+
+
+def _set_condition(session: Session, name: str, condition: Condition | None) -> None:
+    _change(session, "Change condition", session.model.physics.with_condition(name, condition))
+
+
+def _change(session: Session, label: str, physics: Physics) -> None:
+    session.commit(label, replace(session.model, physics=physics))

@@ -1,0 +1,88 @@
+"""The Properties panel: the name, the condition and the exact numbers of what is selected."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from PySide6.QtGui import QAction
+
+from curvmesh.mesh.names import checked_name
+from gui.document.definitions import define, pair
+from gui.document.physics import Condition
+from gui.panels import problem, rows, shape
+from gui.panels.form import Form
+
+
+def describe(actions: Mapping[str, QAction], form: Form) -> None:
+    session = form.session
+    subject = session.subject
+    kind, items = subject.selection.kind, subject.selection.items
+    form.subject = subject.selection
+    if not items or (subject.mesh is None and kind in ("vertex", "edge", "cell")):
+        form.note("nothing", "Nothing is selected. Click a curve or a face to name it, or to see its exact numbers.")
+        return
+    plural = "vertices" if kind == "vertex" else f"{kind}s"
+    title = f"{len(items):,} {plural}" if len(items) > 1 else f"{kind.capitalize()} {items[0]}"
+    if len(items) == 1 and kind == "curve":
+        definition = define(subject.curve(items[0]))
+        title = definition.kind if definition else "Curve"
+    form.heading("Face" if kind == "face" and len(items) == 1 else title)
+    if kind in ("curve", "edge"):
+        _name_row(form, "Name")
+        _condition_rows(form)
+        shape.describe(form)
+        form.buttons(
+            *map(actions.__getitem__, ("duplicate", "delete") if kind == "curve" else ("halve", "shape_edges", "merge"))
+        )
+    elif kind == "face":
+        form.checks("hole", {"Hole": (subject.is_hole, lambda on: actions["toggle_hole"].trigger())})
+        if not subject.is_hole:
+            _region_rows(form)
+    elif kind == "cell":
+        _region_rows(form)
+        form.checks("enrich", {"Enriched with bubbles": (subject.is_enriched, lambda on: actions["enrich"].trigger())})
+        form.buttons(actions["refine"], actions["merge"], actions["delete"])
+    elif len(items) == 1 and subject.mesh is not None:
+        mesh = subject.mesh
+
+        def move(x: float, y: float) -> None:
+            session.commit("Move vertex", session.model.with_mesh(mesh.move_vertex(items[0], (x, y))))
+
+        form.entry("position", "Position", pair(mesh.z[items[0]]), move)
+        form.buttons(actions["grade"])
+
+
+def _name_row(form: Form, caption: str) -> None:
+    session, subject = form.session, form.session.subject
+    form.entry(
+        "name",
+        caption,
+        subject.name or "",
+        lambda name: session.commit("Rename", session.subject.named(name)),
+        rows.optional(lambda text: checked_name(text.strip())),
+        "several" if len(subject.names) > 1 else "none",
+    )
+
+
+def _condition_rows(form: Form) -> None:
+    session, subject = form.session, form.session.subject
+    physics = subject.model.physics
+
+    def apply(condition: Condition | None) -> None:
+        session.commit("Change condition", session.subject.with_condition(condition))
+
+    if physics.preset.conditions:
+        problem.condition_rows(form, "", "Condition", physics.condition(subject.name or ""), apply)
+
+
+def _region_rows(form: Form) -> None:
+    subject = form.session.subject
+    _name_row(form, "Region")
+    if subject.name is None:
+        form.note("why", "Name the region to give it a material of its own.")
+    else:
+        for key, caption in subject.model.physics.preset.coefficients.items():
+            problem.coefficient_row(form, key, subject.name, caption)
+    mesh = subject.model.layout.drawing.faces if subject.selection.kind == "face" else subject.mesh
+    if mesh is not None:
+        form.reading("Area", f"{mesh.cell_areas[list(subject.selection.items)].sum():.9g}")

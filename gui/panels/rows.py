@@ -1,0 +1,277 @@
+"""The kinds of row that panels are made of."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QAction, QColor, QPixmap
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QWidget,
+)
+
+from curvmesh import CurvmeshError, checks
+from curvmesh.formula import Formula
+
+LABEL_WIDTH = 96
+
+
+def number(text: str) -> float:
+    """A number, or a formula such as pi/4 that gives one."""
+    value = float(Formula(text, ())())
+    if not math.isfinite(value):
+        raise CurvmeshError(f"{text} is not a finite number.")
+    return value
+
+
+def positive(text: str) -> float:
+    return checks.positive(number(text), "This")
+
+
+def optional(read: Callable[[str], Any]) -> Callable[[str], Any]:
+    """Reads an empty box as None."""
+    return lambda text: read(text) if text.strip() else None
+
+
+def whole(least: int, most: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        value = number(text)
+        if value % 1 or not least <= value <= most:
+            raise CurvmeshError(f"Give a whole number from {least} to {most}.")
+        return int(value)
+
+    return read
+
+
+def label(text: str = "", tone: str = "", wrap: bool = False) -> QLabel:
+    """A label that never reads its text as markup."""
+    result = QLabel()
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setText(text)
+    result.setWordWrap(wrap)
+    result.setProperty("tone", tone)
+    return result
+
+
+def restyle(widget: QWidget, name: str, value: object) -> None:
+    """Set a property that the style sheet selects by."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+
+
+class Row(QWidget):
+    """A caption and some controls, side by side."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.grid = QGridLayout(self)
+        self.grid.setContentsMargins(0, 0, 0, 0)
+        self.grid.setHorizontalSpacing(4)
+        self.grid.setVerticalSpacing(2)
+        self.caption = label(wrap=True)
+        self.caption.setFixedWidth(LABEL_WIDTH)
+
+    def place(self, *widgets: QWidget) -> None:
+        for column, widget in enumerate(widgets):
+            self.grid.addWidget(widget, 0, column)
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        # The wheel scrolls the panel. It must not change whatever passes under the pointer.
+        if event.type() == QEvent.Type.Wheel:
+            event.ignore()
+            return True
+        return False
+
+
+class NoteRow(Row):
+    def __init__(self) -> None:
+        super().__init__()
+        self.text = label(wrap=True)
+        self.text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.text.setWordWrap(True)
+        self.place(self.text)
+
+    def fill(self, text: str, tone: str) -> None:
+        self.text.setText(text)
+        restyle(self.text, "tone", tone)
+        self.grid.setContentsMargins(0, 5 if tone == "heading" else 0, 0, 0)
+
+
+class ReadingRow(Row):
+    def __init__(self) -> None:
+        super().__init__()
+        self.caption, self.value = label(wrap=True), label()
+        self.value.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.place(self.caption, self.value)
+        self.grid.setColumnStretch(0, 1)
+
+    def fill(self, caption: str, text: str, tone: str) -> None:
+        self.caption.setText(caption)
+        self.value.setText(text)
+        restyle(self.value, "tone", tone)
+
+
+class EntryRow(Row):
+    """Text boxes that are checked as they are typed in, and applied on Enter or on leaving them."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__()
+        self.boxes = [QLineEdit() for _ in range(count)]
+        self.reason = label(tone="error", wrap=True)
+        self.place(self.caption, *self.boxes)
+        self.grid.addWidget(self.reason, 1, 0, 1, -1)
+        self.reason.hide()
+        self._values: tuple[Any, ...] = ()
+        for box in self.boxes:
+            box.textEdited.connect(self._check)
+            box.editingFinished.connect(self._apply)
+
+    def fill(
+        self, caption: str, values: tuple[Any, ...], read: Callable[[str], Any], apply: Callable[..., Any], hint: str
+    ) -> None:
+        self.caption.setText(caption)
+        self._read, self._commit = read, apply
+        for box in self.boxes:
+            box.setPlaceholderText(hint)
+            box.setAccessibleName(caption)
+        if values != self._values:
+            self._values = values
+            self._reset()
+
+    def _reset(self) -> None:
+        noise = 1e-13 * max((abs(value) for value in self._values if isinstance(value, float)), default=0)
+        for box, value in zip(self.boxes, self._values, strict=True):
+            box.setText(f"{value if abs(value) > noise else 0:.10g}" if isinstance(value, float) else str(value))
+            box.setCursorPosition(0)
+        self._complain("")
+
+    def _typed(self) -> list[Any]:
+        # A number that was not touched keeps the digits that its box does not show.
+        return [
+            self._read(box.text()) if box.isModified() else value
+            for box, value in zip(self.boxes, self._values, strict=True)
+        ]
+
+    def _check(self) -> None:
+        try:
+            self._typed()
+            self._complain("")
+        except CurvmeshError as error:
+            self._complain(str(error))
+
+    def _apply(self) -> None:
+        if not any(box.isModified() for box in self.boxes):
+            return
+        try:
+            typed = self._typed()
+            for box in self.boxes:
+                box.setModified(False)  # A question box would take the focus, and apply this again.
+            self._commit(*typed)
+            self._reset()
+        except CurvmeshError as error:
+            self._complain(f"Not applied. {error}")
+
+    def _complain(self, reason: str) -> None:
+        self.reason.setText(reason)
+        self.reason.setVisible(bool(reason))
+        for box in self.boxes:
+            restyle(box, "invalid", bool(reason))
+
+
+class SliderRow(EntryRow):
+    """A number with a slider, which previews while it moves and applies when it is let go."""
+
+    def __init__(self) -> None:
+        super().__init__(1)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.boxes[0].setFixedWidth(54)
+        self.place(self.caption, self.boxes[0], self.slider)
+        self.slider.valueChanged.connect(self._slide)
+        self.slider.sliderReleased.connect(self._slide)
+
+    def offer(self, stops: Sequence[float], value: float, slide: Callable[[Any, bool], None]) -> None:
+        self._stops, self._on_slide = stops, slide
+        if not self.slider.isSliderDown():
+            self.slider.blockSignals(True)
+            self.slider.setRange(0, len(stops) - 1)
+            self.slider.setPageStep(max(len(stops) // 10, 1))
+            self.slider.setValue(min(range(len(stops)), key=lambda k: abs(stops[k] - value)))
+            self.slider.blockSignals(False)
+
+    def _slide(self) -> None:
+        self._on_slide(self._stops[self.slider.value()], not self.slider.isSliderDown())
+
+
+class ChoiceRow(Row):
+    def __init__(self) -> None:
+        super().__init__()
+        self.box, self.swatch = QComboBox(), QLabel()
+        self.box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.box.setMaxVisibleItems(20)
+        self.place(self.swatch, self.caption, self.box)
+        self.grid.setColumnStretch(2, 1)
+        self._options: dict[Any, str] = {}
+        self.box.activated.connect(lambda index: self._apply(list(self._options)[index]))
+
+    def fill(
+        self, caption: str, options: Mapping[Any, str], value: Any, apply: Callable[[Any], Any], color: str
+    ) -> None:
+        self._apply = apply
+        self.caption.setText(caption)
+        self.box.setAccessibleName(caption)
+        self.caption.setFixedWidth(LABEL_WIDTH - (14 if color else 0))
+        self.swatch.setVisible(bool(color))
+        if color:
+            patch = QPixmap(10, 10)
+            patch.fill(QColor(color))
+            self.swatch.setPixmap(patch)
+        if options != self._options:
+            self._options = dict(options)
+            self.box.clear()
+            self.box.addItems(list(options.values()))
+        self.box.setCurrentIndex(list(options).index(value) if value in options else -1)
+
+
+class ChecksRow(Row):
+    def __init__(self, *captions: str) -> None:
+        super().__init__()
+        self.boxes = {caption: QCheckBox(caption) for caption in captions}
+        self.place(*self.boxes.values())
+        for caption, box in self.boxes.items():
+            box.clicked.connect(lambda on=False, caption=caption: self._checks[caption][1](on))
+
+    def fill(self, checks: Mapping[str, tuple[bool, Callable[[bool], Any]]]) -> None:
+        self._checks = checks
+        for caption, (on, _) in checks.items():
+            self.boxes[caption].setChecked(on)
+
+
+class ButtonsRow(Row):
+    """Buttons for actions that are in the menus too."""
+
+    def __init__(self, *actions: QAction) -> None:
+        super().__init__()
+        self.buttons = {action: QPushButton(action.iconText()) for action in actions}
+        self.place(*self.buttons.values())
+        for action, button in self.buttons.items():
+            button.setObjectName(f"{action.objectName()}_button")
+            button.setToolTip(action.toolTip())
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+            button.clicked.connect(action.trigger)
+
+    def fill(self) -> None:
+        for action, button in self.buttons.items():
+            button.setEnabled(action.isEnabled())

@@ -1,0 +1,229 @@
+"""The open document and all that goes with it: the selection, what is computed, and what is shown."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+import curvmesh as cm
+from gui.document.history import Document
+from gui.document.model import Model
+from gui.document.selection import Selection, Subject
+from gui.work.pipeline import Pipeline, Request, explain
+from gui.work.results import Choice, Field
+from gui.work.worker import Job, Worker, route_warnings
+
+
+@dataclass(frozen=True)
+class Display:
+    """How the model is shown. These are not changes to it, so undo passes them by."""
+
+    quantity: str = "value"
+    color_map: str = "viridis"
+    contours: bool = True
+    arrows: bool = False
+    mesh: bool = True
+    snap: bool = True
+    live: bool = True
+    choice: Choice = Choice()  # noqa: RUF009
+    probe_line: tuple[complex, complex] | None = None
+
+
+@dataclass(frozen=True)
+class Notice:
+    text: str
+    tone: str = "info"  # or "warning" or "error"
+    refused: tuple[cm.Curve, ...] = ()  # what an edit would have made
+
+
+class Session(QObject):
+    """Every change to the model passes through `commit`, and every view redraws on `changed`."""
+
+    changed = Signal()
+    opened = Signal()
+    reframed = Signal()  # the model now covers another part of the plane
+    name_wanted = Signal()  # for the selection
+    warned = Signal(str, str)
+
+    def __init__(self, parent: QObject, may_discard_mesh: Callable[[], bool]) -> None:
+        super().__init__(parent)
+        self._may_discard_mesh = may_discard_mesh
+        self.pipeline = Pipeline(self)
+        self.pipeline.changed.connect(self.changed)
+        self.errands = Worker(self)  # for reading, exporting, and edits to a mesh that take long
+        self.warned.connect(self.tell, Qt.ConnectionType.QueuedConnection)
+        self.display = Display()
+        self._begin(Document(Model()))
+        route_warnings(lambda text: self.warned.emit(text, "warning"))
+
+    def _begin(self, document: Document) -> None:
+        self.document, self.selection = document, Selection()
+        self._notice: Notice | None = None
+        self._dismissed = ""
+        self._preview: Model | None = None
+        self._asked: Model | None = None
+
+    def open(self, document: Document, solve: bool = False) -> None:
+        self.errands.cancel()
+        self.pipeline.reset()
+        self._begin(document)
+        self._asked = document.model if solve else None
+        self.show(choice=Choice(), probe_line=None, quantity="value")
+        self.opened.emit()
+
+    @property
+    def model(self) -> Model:
+        """What is shown: the document's model, or during a drag what it would become."""
+        return self._preview or self.document.model
+
+    @property
+    def previewing(self) -> bool:
+        return self._preview is not None
+
+    @property
+    def mesh(self) -> cm.Mesh | None:
+        return self.pipeline.mesh_of(self.model.layout)
+
+    @property
+    def subject(self) -> Subject:
+        return Subject(self.selection, self.model, self.mesh)
+
+    @property
+    def field(self) -> Field | None:
+        return self.pipeline.field
+
+    @property
+    def is_current(self) -> bool:
+        """Whether the field on show is that of the model as it is now."""
+        return self.field is not None and self.field.result.model == self.model
+
+    @property
+    def is_following(self) -> bool:
+        """Whether a result for the model as it is now is on its way."""
+        return self._wants_result and self.pipeline.worker.busy
+
+    @property
+    def _wants_result(self) -> bool:
+        return self._asked is not None and (self.display.live or self._asked == self.model)
+
+    @property
+    def notice(self) -> Notice | None:
+        pipeline, notice = self.pipeline, self._notice
+        meshed = pipeline.meshed
+        if notice is None and meshed.layout == self.model.layout:
+            # An outline that is still being drawn is no mistake until an answer is asked for.
+            unfinished = self._asked is None and meshed.layout.shows_drawing and meshed.layout.drawing.faces is None
+            if error := pipeline.failure(self.model) or ("" if unfinished else meshed.error):
+                notice = Notice(error, "error")
+            elif self.is_current and (warnings := meshed.warnings + pipeline.warnings):
+                notice = Notice("\n".join(list(dict.fromkeys(warnings))[:3]), "warning")
+        return None if notice and notice.text == self._dismissed else notice
+
+    def commit(self, label: str, model: Model, selection: Selection | None = None) -> bool:
+        """Make a change that can be undone. False if the user would rather keep the mesh that it discards."""
+        old = self.document.model.layout
+        outdated = model.layout.outdates(old)
+        if (outdated or (old.own is not None and model.layout.own is None)) and not self._may_discard_mesh():
+            self.preview(None)
+            return False
+        self.document.commit(label, model.with_layout(own=None) if outdated else model)
+        if selection is not None:
+            self.selection = selection
+        elif self.selection.of("vertex", "edge", "cell") and model.layout != old and model.layout.own is old.own:
+            self.selection = Selection()
+        self.preview(None)
+        return True
+
+    def preview(self, model: Model | None) -> None:
+        """Show a change without making it, or with None go back to the document."""
+        if model is not None and model.layout.outdates(self.document.model.layout):
+            model = model.with_layout(own=None)
+        self._preview, self._notice, self._dismissed = model, None, ""
+        self._follow()
+
+    def travel(self, step: Callable[[Document], None]) -> None:
+        """Undo or redo."""
+        step(self.document)
+        self.selection = Selection()
+        self.preview(None)
+
+    def edit_mesh(self, label: str, edit: Callable[[cm.Mesh], cm.Mesh]) -> None:
+        """Make an edit that may take long, and that numbers the mesh anew."""
+        model, mesh = self.model, self.mesh
+
+        def apply(edited: cm.Mesh) -> None:
+            if self.model == model:
+                self.commit(label, model.with_mesh(edited), Selection())
+
+        if mesh is not None:
+            self.run(lambda: edit(mesh), apply)
+
+    def run(self, work: Callable[[], Any], then: Callable[[Any], Any]) -> None:
+        """Do something off the interface thread, and tell the user of any error or warning."""
+
+        def done(job: Job) -> None:
+            if job.error is not None:
+                return self.report(job.error)
+            then(job.value)
+            if job.warnings:
+                self.tell("\n".join(job.warnings[:3]), "warning")
+
+        self.errands.submit(work, done)
+
+    def select(self, selection: Selection) -> None:
+        self.selection, self._notice = selection if selection else Selection(), None
+        self.changed.emit()
+
+    def show(self, **changes: Any) -> None:
+        self.display = replace(self.display, **changes)
+        self._follow()
+
+    def solve(self) -> None:
+        self._asked = self.model
+        self.display = replace(self.display, choice=replace(self.display.choice, cell=None))
+        self.resume()
+
+    def resume(self) -> None:
+        self.pipeline.resume()
+        self.preview(None)
+
+    def clear_result(self) -> None:
+        self._asked = None
+        self.pipeline.forget_result()
+        self.show(choice=Choice(), probe_line=None)
+
+    def cancel(self) -> None:
+        self.pipeline.stop()
+        self.errands.cancel()
+        self.tell("Cancelled.")
+
+    def tell(self, text: str, tone: str = "info") -> None:
+        self._notice, self._dismissed = Notice(text, tone), ""
+        self.changed.emit()
+
+    def report(self, error: BaseException, refused: tuple[cm.Curve, ...] = ()) -> None:
+        notice = Notice(explain(error), "error", refused)
+        if notice != self._notice:  # Otherwise an error in drawing the notice would repeat for ever.
+            self._notice, self._dismissed = notice, ""
+            self.changed.emit()
+
+    @contextmanager
+    def reporting(self) -> Iterator[None]:
+        """Show a user's mistake instead of raising it."""
+        try:
+            yield
+        except cm.CurvmeshError as error:
+            self.report(error)
+
+    def dismiss(self) -> None:
+        notice = self.notice
+        self._notice, self._dismissed = None, notice.text if notice else self._dismissed
+        self.changed.emit()
+
+    def _follow(self) -> None:
+        self.pipeline.follow(Request(self.model, self._wants_result, self.previewing, self.display.choice))
+        self.changed.emit()

@@ -1,0 +1,1 @@
+"""What the menus and buttons do: one verb to a file."""

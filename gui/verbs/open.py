@@ -1,0 +1,69 @@
+"""Open a file of any format that the library reads."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from curvmesh import io
+from gui import dialogs
+from gui.document.history import Document
+from gui.document.model import Model
+from gui.document.storage import from_project
+from gui.panels import rows
+from gui.panels.form import Form
+from gui.verbs.recent import remember
+from gui.verbs.save import may_close
+from gui.verbs.verb import Verb
+
+if TYPE_CHECKING:
+    from gui.window import Window
+
+
+def choose_and_open(window: Window) -> None:
+    path = dialogs.file_to_open(window, {kind.name: kind.extensions for kind in io.FORMATS if kind.reads})
+    if path is not None:
+        open_file(window, path)
+
+
+def open_file(window: Window, path: Path) -> None:
+    """The model in the window stays as it is unless the file can be read."""
+    if may_close(window):
+        window.session.run(lambda: io.layers(path), lambda layers: _choose_layers(window, path, layers))
+
+
+def _choose_layers(window: Window, path: Path, layers: dict[str, int]) -> None:
+    chosen = dict.fromkeys(layers, True)
+    gap: list[float | None] = [None]
+
+    def describe(form: Form) -> None:
+        form.note("why", f"{path.name} has several layers. Choose those that hold the outline.")
+        for name, count in layers.items():
+            caption = f"{name.replace('&', '&&')}  ({count:,} curve{'s' * (count != 1)})"
+            form.checks(name, {caption: (chosen[name], lambda on, name=name: chosen.update({name: on}))})  # type: ignore[misc]
+        form.entry("gap", "Close gaps to", gap[-1] or "", gap.append, rows.optional(rows.positive), "auto")
+
+    def load() -> Model:
+        some = None if all(chosen.values()) else [name for name, on in chosen.items() if on]
+        return from_project(io.load_project(path, gap[-1], some))
+
+    def show(model: Model) -> None:
+        is_native = path.suffix.lower() == ".cmesh"
+        window.session.open(Document(model, path.stem, path.absolute() if is_native else None))
+        remember(window, path)
+
+    if len(layers) < 2 or dialogs.fill_in(window, "Open drawing", "Open", describe, min(150 + 26 * len(layers), 520)):
+        window.session.run(load, show)
+
+
+VERBS = (
+    Verb(
+        "open",
+        "&Open…",
+        choose_and_open,
+        "Ctrl+O",
+        "Open a model, a drawing or a mesh",
+        short_text="Open a file…",
+        in_gallery=True,
+    ),
+)

@@ -1,0 +1,177 @@
+"""The one window: the canvas, with the panels around it."""
+
+from __future__ import annotations
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QMainWindow, QStackedWidget
+
+from gui.canvas.banner import Banner
+from gui.canvas.canvas import Canvas
+from gui.gallery import Gallery
+from gui.look import theme
+from gui.look.icons import icon
+from gui.menus import Menus
+from gui.panels import mesh, problem, properties, results
+from gui.panels.dock import Dock
+from gui.panels.form import Form
+from gui.panels.line_plot import LinePlot
+from gui.panels.status import StatusBar
+from gui.panels.study import StudyPanel
+from gui.recovery import Recovery
+from gui.session import Session
+from gui.verbs.mesh_again import may_discard_mesh
+from gui.verbs.new import open_example
+from gui.verbs.open import open_file
+from gui.verbs.save import may_close
+from gui.work.worker import Worker
+
+_LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+_LINE, _STUDY = "Along the line", "Convergence study"
+_USUAL_SIZE = QSize(1400, 860)
+
+
+class Window(QMainWindow):
+    """`home` is the folder for its settings and its recovery files."""
+
+    def __init__(self, home: Path) -> None:
+        super().__init__()
+        self.settings = QSettings(str(home / "settings.ini"), QSettings.Format.IniFormat)
+        self.theme = theme.LIGHT
+        self.session = session = Session(self, partial(may_discard_mesh, self))
+        self.recovery = Recovery(session, home / "recovery")
+        self.canvas = Canvas(session)
+        self.menus = Menus(self)
+        actions = self.menus.actions
+        self.gallery = Gallery(actions["new"], [actions["back"], actions["open"]], partial(open_example, self))
+        self.pages = QStackedWidget()
+        self.pages.addWidget(self.gallery)
+        self.pages.addWidget(self.canvas)
+        self.setCentralWidget(self.pages)
+        self.banner, self.status = Banner(session, self.pages), StatusBar(self.canvas)
+        self.setStatusBar(self.status)
+        self.forms = {
+            "Mesh": Form(session, partial(mesh.describe, actions)),
+            "Problem": Form(session, lambda form: problem.describe(self.theme, form)),
+            "Properties": Form(session, partial(properties.describe, actions)),
+            "Results": Form(session, partial(results.describe, actions)),
+        }
+        self.line_plot = LinePlot(session)
+        self.study = StudyPanel(session, actions["run_study"], actions["export_study"])
+        self.docks = {title: Dock(title, form) for title, form in self.forms.items()}
+        self.docks |= {_LINE: Dock(_LINE, self.line_plot, actions["export_line"]), _STUDY: Dock(_STUDY, self.study)}
+        self._hidden_docks: list[Dock] = []
+        self._place_docks()
+        self.menus.install()
+        self._connect()
+        self.setAcceptDrops(True)
+        if not self.restoreGeometry(QByteArray(self.settings.value("geometry", b""))):  # type: ignore[call-overload]
+            self.resize(self.screen().availableSize().boundedTo(_USUAL_SIZE))
+        self.apply_theme()
+        self.show_gallery(True)
+
+    def _place_docks(self) -> None:
+        for title, dock in self.docks.items():
+            area = {"Mesh": _LEFT, "Problem": _LEFT, "Properties": _RIGHT, "Results": _RIGHT}.get(title)
+            self.addDockWidget(area or Qt.DockWidgetArea.BottomDockWidgetArea, dock)
+            dock.setVisible(area is not None)
+        self.tabifyDockWidget(self.docks[_LINE], self.docks[_STUDY])
+        sides = [self.docks[title] for title in self.forms]
+        self.resizeDocks(sides, [268] * 4, Qt.Orientation.Horizontal)
+        self.resizeDocks(sides, [190, 440, 280, 350], Qt.Orientation.Vertical)
+        self.docks[_LINE].toggleViewAction().setVisible(False)
+
+    def _connect(self) -> None:
+        session = self.session
+        session.changed.connect(self.refresh)
+        session.opened.connect(partial(self.show_gallery, False))
+        session.name_wanted.connect(self.menus.actions["rename"].trigger)
+        self.canvas.tool_changed.connect(self.refresh)
+        self.canvas.resized.connect(self._refresh_banner)
+        self.canvas.menu_wanted.connect(self.menus.show_context)
+        self.docks[_LINE].closed.connect(lambda: session.show(probe_line=None))
+        self.docks[_STUDY].visibilityChanged.connect(lambda shown: shown and self.study.refresh(self.theme))
+        QApplication.styleHints().colorSchemeChanged.connect(self.apply_theme)
+
+    @property
+    def in_gallery(self) -> bool:
+        return self.pages.currentWidget() is self.gallery
+
+    def show_gallery(self, shown: bool) -> None:
+        for dock in self._hidden_docks:
+            dock.show()
+        self._hidden_docks = [dock for dock in self.docks.values() if shown and not dock.isHidden()]
+        for dock in self._hidden_docks:
+            dock.hide()
+        self.menus.toolbar.setVisible(not shown)
+        self.pages.setCurrentWidget(self.gallery if shown else self.canvas)
+        (self.gallery.blank if shown else self.canvas).setFocus()
+        self.refresh()
+
+    def reveal(self, title: str) -> None:
+        """Show one of the panels at the foot of the window."""
+        dock = self.docks[title]
+        if dock.isHidden():
+            dock.show()
+            self.resizeDocks([dock], [220], Qt.Orientation.Vertical)
+        dock.raise_()
+
+    def apply_theme(self) -> None:
+        self.theme = self.canvas.theme = look = theme.chosen(str(self.settings.value("theme", "system")))
+        QApplication.setPalette(theme.palette(look))
+        self.setStyleSheet(theme.style_sheet(look))
+        self.setWindowIcon(icon("app", look.text, look.accent))
+        self.menus.apply_theme()
+        for dock in self.docks.values():
+            dock.close_button.setIcon(icon("close", look.faint, look.accent))
+        self.canvas.refresh()
+        self.refresh()
+
+    def refresh(self) -> None:
+        session = self.session
+        self.setWindowTitle(f"{session.document.title}[*] — curvmesh" if not self.in_gallery else "curvmesh[*]")
+        self.setWindowModified(session.document.modified)
+        self.menus.refresh(self.in_gallery)
+        self._refresh_banner()
+        if self.in_gallery:
+            self.status.hint.setText("Choose an example, or start a new drawing. You can also drop a file here.")
+            return self.gallery.refresh(self.theme)
+        self.status.hint.setText(self.canvas.tool.hint)
+        for form in self.forms.values():
+            form.refresh()
+        if session.display.probe_line is None:
+            self.docks[_LINE].hide()
+        elif self.docks[_LINE].isHidden():
+            self.reveal(_LINE)
+        self.line_plot.refresh(self.theme)
+        if self.study.isVisible():
+            self.study.refresh(self.theme)
+
+    def _refresh_banner(self) -> None:
+        self.banner.refresh(icon("close", self.theme.faint, self.theme.accent))
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        path = next(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile())
+        event.acceptProposedAction()
+        # Later, so that the program that the file came from is not kept waiting on a question.
+        QTimer.singleShot(0, self, lambda: open_file(self, path))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not may_close(self):
+            return event.ignore()
+        self.settings.setValue("geometry", self.saveGeometry())
+        self.hide()
+        workers = self.findChildren(Worker)
+        for worker in workers:
+            worker.cancel()
+        for worker in workers:
+            worker.close()
+        self.recovery.close()
+        event.accept()

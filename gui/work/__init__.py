@@ -1,0 +1,1 @@
+"""Meshing, solving and sampling, off the interface thread."""

@@ -1,0 +1,194 @@
+"""Keeps the mesh, the result, its picture and its readings up to date with the model."""
+
+from __future__ import annotations
+
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+import curvmesh as cm
+from gui.document.layout import Layout
+from gui.document.model import Model
+from gui.work import results
+from gui.work.results import Choice, Field, Result
+from gui.work.worker import Job, Worker
+
+MESHES_KEPT = 4
+
+
+def explain(error: BaseException) -> str:
+    """What to tell the user. An error that is not theirs also leaves its trace on standard error."""
+    if isinstance(error, cm.CurvmeshError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Try larger cells or a lower degree."
+    traceback.print_exception(error)
+    return f"Something went wrong inside curvmesh ({type(error).__name__}: {error}). Your work is not lost."
+
+
+@dataclass(frozen=True)
+class Request:
+    model: Model
+    solve: bool = False
+    draft: bool = False  # during a drag
+    choice: Choice = Choice()  # noqa: RUF009
+
+
+@dataclass(frozen=True)
+class Meshed:
+    layout: Layout
+    mesh: cm.Mesh | None = None
+    error: str = ""
+    warnings: tuple[str, ...] = ()
+
+
+class _Step(NamedTuple):
+    key: tuple[Any, ...]  # the stage's name, and what it is computed from
+    work: Callable[[], Any]
+    store: Callable[[Job], None]
+
+
+class Pipeline(QObject):
+    """A change cancels the work that it makes useless. During a drag each frame is finished instead,
+    and the next starts from wherever the pointer has got to."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.worker = Worker(self)
+        self.reset()
+
+    def reset(self) -> None:
+        self.forget_result()
+        self.meshed = Meshed(Layout())
+        self._meshes: list[Meshed] = []
+        self._stopped: Model | None = None
+        self._wanted = self._target = Request(Model())
+        self._running: tuple[Any, ...] = ()
+
+    def forget_result(self) -> None:
+        self.worker.cancel()
+        self.result: Result | None = None
+        self.field: Field | None = None
+        self.readings: dict[str, str] = {}
+        self.warnings: tuple[str, ...] = ()
+        self._read: Result | None = None
+        self._failed: tuple[tuple[Any, ...], Model, str] | None = None
+
+    @property
+    def stage(self) -> str:
+        return self._running[0] if self.worker.busy else ""
+
+    def mesh_of(self, layout: Layout) -> cm.Mesh | None:
+        """The mesh, if it is at hand."""
+        if layout.own is not None and layout.repeat == (1, 1):
+            return layout.own
+        return next((meshed.mesh for meshed in (self.meshed, *self._meshes) if meshed.layout == layout), None)
+
+    def failure(self, model: Model) -> str:
+        return self._failed[2] if self._failed and self._failed[1] == model else ""
+
+    def follow(self, request: Request) -> None:
+        self._wanted = request
+        if self.worker.busy and request.draft and self._target.draft:
+            return
+        self._target = request
+        self._advance()
+
+    def stop(self) -> None:
+        """Cancel, and do nothing more until the model changes or `resume` is called."""
+        self._stopped = self._wanted.model
+        self.worker.cancel()
+
+    def resume(self) -> None:
+        self._stopped = self._failed = None
+
+    def _advance(self) -> None:
+        step = self._next_step(self._target)
+        if step is None and self._target is not self._wanted:
+            self._target = self._wanted
+            step = self._next_step(self._target)
+        if step is not None and self.worker.busy and step.key == self._running:
+            return
+        self.worker.cancel()
+        if step is not None:
+            self._running = step.key
+            self.worker.submit(step.work, lambda job: self._finish(step, job))
+
+    def _finish(self, step: _Step, job: Job) -> None:
+        if job.error is None or step.key[0] == "Meshing":
+            step.store(job)
+        else:
+            self._failed = step.key, self._target.model, explain(job.error)
+        self._advance()
+        self.changed.emit()
+
+    def _next_step(self, request: Request) -> _Step | None:
+        if request.model == self._stopped:
+            return None
+        step = self._meshing(request) or self._solving(request)
+        if step is None or (self._failed and step.key == self._failed[0]):
+            step = self._showing(request)
+        return None if step and self._failed and step.key == self._failed[0] else step
+
+    def _meshing(self, request: Request) -> _Step | None:
+        layout = request.model.layout
+        if self.meshed.layout == layout:
+            return None
+        known = next((meshed for meshed in self._meshes if meshed.layout == layout), None)
+        if known or layout.is_empty or self.mesh_of(layout):
+            self.meshed = known or Meshed(layout, self.mesh_of(layout))
+            return None
+
+        def store(job: Job) -> None:
+            self.meshed = Meshed(layout, job.value, explain(job.error) if job.error else "", tuple(job.warnings))
+            if not request.draft:
+                self._meshes = [self.meshed, *self._meshes][:MESHES_KEPT]
+
+        return _Step(("Meshing", layout), lambda: _prepared(layout.mesh()), store)
+
+    def _solving(self, request: Request) -> _Step | None:
+        mesh, earlier, model = self.meshed.mesh, self.result, request.model
+        if not request.solve or mesh is None or (earlier and earlier.model == model):
+            return None
+        if request.draft:
+            # Reaching a tolerance can wait until the drag is over.
+            model = replace(model, method=replace(model.method, tolerance=None))
+            if earlier and earlier.model == model:
+                return None
+
+        def store(job: Job) -> None:
+            self.result, self.warnings = job.value, tuple(job.warnings)
+
+        return _Step(("Solving", model), lambda: results.solve(model, mesh, earlier), store)
+
+    def _showing(self, request: Request) -> _Step | None:
+        result, field, choice, draft = self.result, self.field, request.choice, request.draft
+        if result is None:
+            return None
+
+        def store_field(job: Job) -> None:
+            self.field = job.value
+
+        def store_readings(job: Job) -> None:
+            self.readings, self._read = job.value, result
+
+        if field is None or field.result is not result or field.choice != choice or field.draft > draft:
+            return _Step(("Drawing", result, choice, draft), lambda: results.sample(result, choice, draft), store_field)
+        if self._read is not result and not draft:
+            return _Step(("Measuring", result), lambda: results.readings(result), store_readings)
+        return None
+
+    @property
+    def readings_are_current(self) -> bool:
+        return self._read is not None and self._read.model == self._wanted.model
+
+
+def _prepared(mesh: cm.Mesh) -> cm.Mesh:
+    """Do here what the interface would otherwise have to wait for."""
+    _ = mesh.edge_boxes, mesh.bounds, mesh.area
+    return mesh
