@@ -127,6 +127,11 @@ class Curve(Movable["Curve"]):
         """A bound on the second derivative: a piece of width w in t lies within bend w² / 8 of its chord."""
         return 1.25 * float(np.abs(self.z(gauss.composite(self.spans, 24)[0], 2)).max())
 
+    @cached_property
+    def link_parameters(self) -> Floats:
+        """Parameters between which the curve is smooth and nearly straight."""
+        return frozen(np.array(self.flatten()))
+
     def flatten(self, tolerance: float = np.inf, angle: float = 0.4) -> Floats:
         """Parameters of a polyline that stays within `tolerance`, each side spanning at most `angle` of turn."""
         if not (tolerance > 0 and angle > 0):
