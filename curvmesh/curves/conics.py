@@ -119,6 +119,10 @@ class Arc(AnalyticCurve):
         return abs(self._velocity)
 
     @property
+    def closed(self) -> bool:
+        return abs(self._sweep) >= math.tau * (1 - 1e-12)
+
+    @property
     def chord_area(self) -> float:
         return self.radius**2 * _angle_less_sine(self._sweep) / 2
 

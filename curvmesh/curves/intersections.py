@@ -53,11 +53,11 @@ def meetings(links: Links, tolerance: float, with_self: bool = True) -> Contacts
     return _one_for_each_place(found.take(np.lexsort((found.s, found.b, found.a))), links, strands, tolerance)
 
 
-def leaves(strands: Strands, k: np.ndarray, u0: Floats, u1: Floats, reach: float) -> Bools:
+def leaves(strands: Strands, k: np.ndarray, u0: Floats, u1: Floats, reach: Floats | float) -> Bools:
     """Whether strand k gets further than `reach` from its point at u0 on the way to u1."""
     u = u0[:, None] + (u1 - u0)[:, None] * np.append(0.0, _PROBES)
     z = strands.z(np.repeat(k, u.shape[1]), u.ravel()).reshape(u.shape)
-    return (np.abs(z - z[:, :1]) > reach).any(axis=1)
+    return np.abs(z - z[:, :1]).max(axis=1) > reach
 
 
 def _owners(links: Links) -> Strands:

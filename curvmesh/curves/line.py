@@ -22,6 +22,7 @@ class Line(AnalyticCurve):
 
     spans = WHOLE
     kinks = frozen(np.empty(0))
+    closed = False
     bend = 0.0
     chord_area = 0.0
 

@@ -1,0 +1,136 @@
+"""Cut a pattern by the drawn curves.
+
+The pattern is first fitted to the curves by rules of thumb, which remove tiny edges. Then every helper near
+a curve is checked against the exact geometry, and dropped if it is in the way. Only that check must be right.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from curvmesh import progress
+from curvmesh.arrays import Bools, Complexes, Floats, Ints, components, expand, starts_of
+from curvmesh.curves.contacts import TOUCH, find_contacts
+from curvmesh.curves.links import Links, best_of_each, segment_boxes
+from curvmesh.curves.strands import Strands
+from curvmesh.meshing.clearance import Lozenge
+from curvmesh.meshing.faces import Faces, connected_parts
+from curvmesh.meshing.graph import VOID, Graph
+from curvmesh.meshing.patterns import Pattern
+
+# In cell sizes: a pattern vertex this near a curve moves onto it, and points this near along a curve merge.
+_SNAP = 0.28
+_MERGE = 0.24
+# Neither happens over more than this share of the length of a small outline.
+_SMALL = 0.1
+_LEAST_ANGLE = math.radians(22)
+_CLEARANCE = Lozenge(width=0.11, slope=0.2)
+
+
+def cut(domain: Faces, pattern: Pattern) -> tuple[Graph, Floats]:
+    """The drawn edges with the pattern's helpers inside the material, and the cell size at each vertex."""
+    drawn = domain.graph
+    sizes = pattern.sizes[pattern.edges].max(axis=1)
+    links = Links.along(drawn.strands, max(2 * float(np.median(sizes)), drawn.lengths.sum() / len(sizes)))
+    part = connected_parts(drawn)[drawn.ends[:, 0]]
+    small = _SMALL * np.bincount(part, drawn.lengths)[part][links.owner]
+    is_near = np.zeros(len(sizes), bool)
+    is_near[links.tree.query(segment_boxes(*pattern.z[pattern.edges.T], 0.6 * sizes))[0]] = True
+    near = pattern.edges[is_near]
+    progress.report("Cutting the pattern", 0.3)
+
+    moved, moved_link, moved_v = _snaps(domain, links, small, pattern, np.unique(near))
+    z = pattern.z.copy()
+    z[moved] = links.z(moved_link, moved_v)
+    crossed, along, crossed_link, crossed_v = _crossings(links, *z[near.T])
+    link, v = np.append(moved_link, crossed_link), np.append(moved_v, crossed_v)
+    anchor_sizes = np.append(pattern.sizes[moved], pattern.sizes[near[crossed]].min(axis=1))
+    u = _merged(links, link, v, np.minimum(_MERGE * anchor_sizes, small[link]), np.arange(len(link)) < len(moved))
+    graph, anchors = drawn.split(links.owner[link], u)
+
+    node = len(graph.z) + np.arange(len(z))
+    node[moved] = anchors[: len(moved)]
+    z = np.append(graph.z, z)
+    pieces = _pieces(node[near], crossed, along, anchors[len(moved) :], len(z))
+    progress.report("Cutting the pattern", 0.5)
+    helpers = np.vstack((pieces[_clear(graph, links, z, pieces)], node[pattern.edges[~is_near]]))
+    zones = _zones(domain, z, helpers, len(graph.z))
+    vertex_sizes = np.append(np.zeros(len(graph.z)), pattern.sizes)
+    vertex_sizes[anchors] = anchor_sizes
+    return graph.with_helpers(helpers[zones != VOID], zones[zones != VOID], pattern.z), vertex_sizes
+
+
+def _snaps(domain: Faces, links: Links, small: Floats, pattern: Pattern, vertices: Ints) -> tuple[Ints, Ints, Floats]:
+    """The pattern vertices that move onto a curve, and the link and parameter that each lands on."""
+    point, link, v, distance = links.near(pattern.z[vertices], _SNAP * pattern.sizes[vertices])
+    k = np.flatnonzero(distance <= small[link])
+    k = k[best_of_each(point[k], distance[k])]
+    vertices = vertices[point[k]]
+    # A vertex in the void will go anyway, and would only bend its edges on the way.
+    moves = (distance[k] < 1e-3 * pattern.sizes[vertices]) | (domain.zones_at(pattern.z[vertices]) != VOID)
+    return vertices[moves], link[k[moves]], v[k[moves]]
+
+
+def _crossings(links: Links, tails: Complexes, heads: Complexes) -> tuple[Ints, Floats, Ints, Floats]:
+    """Each line and parameter, and link and parameter, at which a line crosses a curve or meets a vertex."""
+    reach = 1e-9 * np.abs(heads - tails) + 16 * links.noise
+    line, link = links.tree.query(segment_boxes(tails, heads, reach))
+    line, link = (ids[tails[line] != heads[line]] for ids in (line, link))
+    found = find_contacts(links, link, Links.along(Strands.lines(tails, heads)), line, reach[line])
+    at_vertex = links.u(found.a, found.s) % 1 == 0
+    found = found.take(at_vertex | ((found.kind != TOUCH) & (np.abs(found.sine) > 0.02)))
+    return found.b, found.t, found.a, found.s
+
+
+def _merged(links: Links, link: Ints, v: Floats, reach: Floats, preferred: Bools) -> Floats:
+    """The parameters on the drawn edges of these points, after near ones have joined each other or an end."""
+    edge, u = links.owner[link], links.u(link, v)
+    passed = np.cumsum(links.chords) - links.chords
+    way = passed[link] - passed[links.starts[edge]] + v * links.chords[link]
+    rest = links.lengths[edge] - way
+    at_end = np.minimum(way, rest) < reach
+    u[at_end] = (rest < way)[at_end]
+    k = np.flatnonzero(~at_end)
+    k = k[np.lexsort((way[k], edge[k]))]
+    apart = (np.diff(edge[k]) != 0) | (np.diff(way[k]) >= np.minimum(reach[k[1:]], reach[k[:-1]]))
+    cluster, weights = starts_of(apart)[: len(k)], np.where(preferred[k], 1.0, 1e-20)
+    u[k] = (np.bincount(cluster, weights * u[k]) / np.bincount(cluster, weights))[cluster]
+    return u
+
+
+def _pieces(lines: Ints, crossed: Ints, along: Floats, anchors: Ints, count: int) -> Ints:
+    """The distinct pairs of nodes that follow each other along the lines."""
+    own = np.arange(len(lines))
+    line = np.concatenate((own, crossed, own))
+    order = np.lexsort((np.concatenate((np.full(len(own), -1.0), along, np.full(len(own), 2.0))), line))
+    node = np.concatenate((lines[:, 0], anchors, lines[:, 1]))[order]
+    pieces = np.column_stack((node[:-1], node[1:]))[(np.diff(line[order]) == 0) & (np.diff(node) != 0)]
+    return pieces[np.unique(pieces.min(axis=1) * count + pieces.max(axis=1), return_index=True)[1]]
+
+
+def _clear(graph: Graph, links: Links, z: Complexes, pieces: Ints) -> Ints:
+    """The pieces that leave the curves at a fair angle, and keep clear of them and of each other."""
+    chords = z[pieces[:, 1]] - z[pieces[:, 0]]
+    heading = np.angle(np.column_stack((chords, -chords))).ravel()
+    anchored = np.flatnonzero(pieces.ravel() < len(graph.z))
+    vertex, around = pieces.ravel()[anchored], np.argsort(graph.ends.ravel())
+    side, end = expand(starts_of(graph.degrees)[vertex], graph.degrees[vertex])
+    sharp = np.cos(graph.leaving[around[side]] - heading[anchored[end]]) > math.cos(_LEAST_ANGLE)
+    kept = np.setdiff1d(np.flatnonzero(np.abs(chords) > 1e3 * links.noise), anchored[end[sharp]] >> 1)
+    kept = kept[~_CLEARANCE.entered_by_curves(*z[pieces[kept].T], links)]
+
+    a, b = (kept[k] for k in _CLEARANCE.clashes(*z[pieces[kept].T], links.noise))
+    anchors = np.bincount(anchored >> 1, minlength=len(pieces))
+    loser = np.where((anchors[a] > anchors[b]) | ((anchors[a] == anchors[b]) & (abs(chords[a]) > abs(chords[b]))), a, b)
+    return np.setdiff1d(kept, loser[anchors[loser] > 0])
+
+
+def _zones(domain: Faces, z: Complexes, helpers: Ints, anchors: int) -> Ints:
+    """The zone of each helper. Those that are joined away from the curves share theirs."""
+    free = helpers >= anchors
+    patch = components(len(z), helpers[free.all(axis=1)])[helpers.max(axis=1)]
+    patch = np.where(free.any(axis=1), patch, len(z) + np.arange(len(helpers)))
+    _, first, which = np.unique(patch, return_index=True, return_inverse=True)
+    return domain.zones_at(z[helpers[first]].mean(axis=1))[which]

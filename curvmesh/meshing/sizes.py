@@ -1,0 +1,98 @@
+"""The cell size that the user asks for, and the limit on the number of cells."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from curvmesh import checks
+from curvmesh.arrays import Complexes, Floats
+from curvmesh.curves.links import Links
+from curvmesh.errors import CurvmeshError
+from curvmesh.formula import Formula
+from curvmesh.meshing.faces import Faces
+from curvmesh.meshing.graph import VOID
+
+MOST_CELLS = 2_000_000
+
+# Smaller cells than this, beside the drawing's extent and beside its distance from the origin, are refused.
+_FINEST = 1e-7
+_FINEST_FAR_OUT = 1e-11
+
+Size = float | str | Callable[[Any, Any], Any]
+
+
+class SizeField:
+    """The size over a domain. It is only ever asked for inside the material or on its outline."""
+
+    def __init__(self, size: Size, domain: Faces) -> None:
+        links = domain.graph.links
+        low, high = links.boxes[:, :2].min(axis=0), links.boxes[:, 2:].max(axis=0)
+        self.domain, self.corners = domain, (complex(*low), complex(*high))
+        self.extent = float((high - low).max())
+        self.area = float(domain.areas[domain.zones != VOID].sum())
+        self._finest = max(_FINEST * self.extent, _FINEST_FAR_OUT * float(np.abs(links.boxes).max()))
+        self._function = Formula(size) if isinstance(size, str) else size if callable(size) else None
+        if self._function is None:
+            self.probes, self.sizes = links.tails[:1], np.array([checks.positive(size, "The size")])
+        else:
+            x, y = (low + (high - low) * (np.arange(48)[:, None] + 0.5) / 48).T
+            grid = (x + 1j * y[:, None]).ravel()
+            inside = np.append(grid[domain.zones_at(grid) != VOID], domain.inner_points[domain.zones != VOID])
+            self.probes = np.append(inside, Links.along(domain.graph.strands, self.extent / 48).tails)
+            self.sizes = self(self.probes)
+        self.uniform = bool(self.sizes.min() == self.sizes.max())
+
+    def __call__(self, z: Complexes) -> Floats:
+        if self._function is None or len(z) == 0:
+            return np.full(len(z), self.sizes[0])
+        with np.errstate(all="ignore"):
+            try:
+                values = self._function(z.real.copy(), z.imag.copy())
+            except (TypeError, ValueError):
+                values = self._one_by_one(z)
+        sizes = checks.numbers_array(values, "The sizes")
+        if sizes.shape not in ((), z.shape):
+            raise CurvmeshError(f"The size function must give one number for each point, not {reprlib.repr(values)}.")
+        sizes = np.broadcast_to(sizes, z.shape)
+        if not (fine := sizes >= self._finest).all():
+            k = fine.argmin()
+            raise CurvmeshError(
+                f"The size must be positive, and here at least {self._finest:.3g}, "
+                f"but it is {sizes[k]:g} at {checks.place(z[k])}."
+            )
+        return np.minimum(sizes, 4 * self.extent)
+
+    def _one_by_one(self, z: Complexes) -> list[Any]:
+        assert self._function is not None
+        try:
+            return [self._function(point.real, point.imag) for point in z.tolist()]
+        except (TypeError, ValueError) as error:
+            raise CurvmeshError(f"The size must be a function f(x, y) that gives a number: {error}") from error
+
+    def estimate(self, cell_area: float) -> float:
+        """About how many cells there will be, if one of size 1 has this area. Too many are refused."""
+        # A few probes at the bottom of a dip stand for very little area.
+        sizes = np.maximum(self.sizes, np.quantile(self.sizes, 0.1))
+        with np.errstate(over="ignore", divide="ignore"):
+            count = float(self.area * np.mean(1 / sizes**2) / cell_area)
+            count = max(count, float(self.domain.graph.lengths.sum() / sizes.max()) / 2)
+        if count > MOST_CELLS:
+            least = 1.1 * np.sqrt(self.area / cell_area / MOST_CELLS)
+            hint = f" The drawing is {self.extent:.3g} across, and needs a size above {least:.2g}."
+            raise too_many_cells(f"about {count:,.0f}" if count < 1e15 else "far too many", hint)
+        if self.sizes.min() < self._finest:
+            raise CurvmeshError(
+                f"The size must be at least {self._finest:.3g}: this far from the origin, smaller cells are "
+                "lost in rounding. Move the drawing nearer, or use a larger size."
+            )
+        return count
+
+
+def too_many_cells(count: str, hint: str = "") -> CurvmeshError:
+    return CurvmeshError(
+        f"This size would make {count} cells, and the limit is {MOST_CELLS:,}. Use a larger size.{hint}"
+    )

@@ -1,0 +1,50 @@
+"""Turn the faces of a graph into a mesh."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from curvmesh.arrays import Ints, to_points
+from curvmesh.curves import Curve
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.names import Names
+from curvmesh.mesh.shapes import STRAIGHT, Shapes, arc_shape, shape_of
+from curvmesh.meshing.faces import Faces
+from curvmesh.meshing.graph import VOID, Graph, part_of
+
+
+def to_mesh(faces: Faces, edge_names: tuple[str, ...], zone_names: Names) -> Mesh:
+    """The mesh of the faces that are not void, in their order. Every edge must border one of them."""
+    graph, cells = faces.graph, np.flatnonzero(faces.zones != VOID)
+    sides, loop_starts, cell_starts = faces.ordered(cells)
+    used = graph.degrees > 0
+    shapes, edge_shapes = _shapes(graph)
+    return Mesh(
+        points=to_points(graph.z[used]),
+        edge_vertices=(np.cumsum(used) - 1)[graph.ends],
+        edge_shapes=edge_shapes,
+        shapes=shapes,
+        sides=sides,
+        loop_starts=loop_starts,
+        cell_starts=cell_starts,
+        edge_names=Names(edge_names, graph.names),
+        cell_names=zone_names.take(faces.zones[cells]),
+    )
+
+
+def _shapes(graph: Graph) -> tuple[Shapes, Ints]:
+    sweep = graph.strands.sweep
+    arcs, others = np.flatnonzero(np.abs(sweep) > 0), np.flatnonzero(np.isnan(sweep))
+    sweeps, which = np.unique(sweep[arcs], return_inverse=True)
+    ids = np.zeros(len(graph), np.int64)
+    ids[arcs], ids[others] = 1 + which, 1 + len(sweeps) + np.arange(len(others))
+    parts = [_part_shape(graph.bundle.curves[graph.source[edge]], *graph.t[edge].tolist()) for edge in others]
+    return Shapes((STRAIGHT, *map(arc_shape, sweeps.tolist()), *parts)), ids
+
+
+@lru_cache(maxsize=2048)
+def _part_shape(curve: Curve, t0: float, t1: float) -> Curve:
+    """Cached, so that while one curve is dragged the others keep their shapes and all that is known of them."""
+    return shape_of(part_of(curve, t0, t1))

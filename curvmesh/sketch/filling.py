@@ -1,0 +1,148 @@
+"""Which faces of a sketch are material, and what they are called."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from curvmesh import checks
+from curvmesh.arrays import Bools, Complexes, Ints
+from curvmesh.curves.links import best_of_each
+from curvmesh.errors import GeometryError, warn
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.names import Names
+from curvmesh.meshing.cells import places
+from curvmesh.meshing.faces import OUTSIDE, Faces
+from curvmesh.meshing.tabulate import to_mesh
+from curvmesh.sketch.layout import Layout
+from curvmesh.sketch.shape import Shape, loops_of
+from curvmesh.sketch.strays import Strays
+
+
+class Marker(NamedTuple):
+    """A point that makes its face empty, or makes it material and perhaps names it."""
+
+    z: complex
+    empty: bool
+    name: str | None = None
+
+    def __str__(self) -> str:
+        kind = "hole point" if self.empty else "region point" + (f" {self.name!r}" if self.name else "")
+        return f"{kind} at {checks.place(self.z)}"
+
+
+class Outline(NamedTuple):
+    """A shape that was added whole, with the name of the region inside it."""
+
+    shape: Shape
+    region: str | None
+
+    @property
+    def implies_markers(self) -> bool:
+        return any(empty or self.region for _, empty in self.shape._loops)
+
+
+class Filling:
+    """A layout with its markers applied. Mistakes in them are ignored until `domain` is asked for."""
+
+    def __init__(self, layout: Layout, nested: bool, markers: Sequence[Marker], outlines: Sequence[Outline]) -> None:
+        self.layout, self._nested, self._markers = layout, nested, markers
+        faces = layout.faces
+        self._points: Complexes = np.array([marker.z for marker in markers], complex)
+        self._marked: Ints = faces.locate(self._points)
+        self.material: Bools = layout.odd.copy() if nested else np.ones(faces.count, bool)
+        self.implied = self._implied_by(outlines)
+        names: list[str | None] = [None] * faces.count
+        for face, marker in (*self.implied.items(), *zip(self._marked.tolist(), markers, strict=True)):
+            if face != OUTSIDE:
+                self.material[face] = not marker.empty
+                names[face] = None if marker.empty else marker.name or names[face]
+        self.region_names = Names.of(names)
+
+    def _implied_by(self, outlines: Sequence[Outline]) -> dict[int, Marker]:
+        """Markers for the faces in the holes of shapes and inside named outlines. The innermost loop decides."""
+        if not any(outline.implies_markers for outline in outlines):
+            return {}
+        loops = [(empty, region) for shape, region in outlines for _, empty in shape._loops]
+        empty, named = np.array([(empty, region is not None) for empty, region in loops]).T
+        enclosure, points = loops_of([outline.shape for outline in outlines]), self.layout.faces.inner_points
+        face, loop = enclosure.around(points)
+        # A plain outline drawn over the rim of a hole only names the rim, so it must be clearly smaller to count.
+        size = (enclosure.boxes[:, 2:] - enclosure.boxes[:, :2]).sum(axis=1)
+        size = size * np.where(empty, 1.0, np.where(named, 0.99, 1.01))
+        innermost, naming = np.full((2, len(points)), -1)
+        for choice, k in ((innermost, np.arange(len(face))), (naming, np.flatnonzero(named[loop]))):
+            best = k[best_of_each(face[k], size[loop[k]], -loop[k])]
+            choice[face[best]] = loop[best]
+        implied = {}
+        for index in np.flatnonzero(innermost >= 0).tolist():
+            inner, name = innermost[index], naming[index]
+            if empty[inner]:
+                implied[index] = Marker(complex(points[index]), True)
+            elif name >= 0 and not empty[name] and (self.material[index] or inner == name):
+                implied[index] = Marker(complex(points[index]), False, loops[name][1])
+        for index, marker in zip(self._marked.tolist(), self._markers, strict=True):
+            if index in implied and (marker.empty or marker.name or implied[index].empty):
+                del implied[index]
+        return implied
+
+    @cached_property
+    def preview(self) -> tuple[Mesh, Bools]:
+        """Every face as a cell, and which of them are empty."""
+        layout = self.layout
+        faces = Faces(layout.outline_of(np.ones(layout.faces.count, bool), ~self._strays.edges).opened())
+        return to_mesh(faces, layout.edge_names, self.region_names), ~self.material[faces.zones]
+
+    @cached_property
+    def domain(self) -> Faces:
+        """The faces of the edges that a mesh must have. It raises if the sketch has a mistake."""
+        self._strays.refuse_open_outlines(self._inner_curves)
+        self._check_markers()
+        if not self.material.any():
+            raise GeometryError("Every face of the sketch is a hole, so there is nothing to mesh.")
+        edges = ~self._strays.edges | self._inner_curves
+        return Faces(self.layout.outline_of(self.material, edges).opened().settled())
+
+    def warn_of_losses(self) -> None:
+        """Say what was drawn but is not in the domain."""
+        strays, layout = self._strays, self.layout
+        dropped = strays.edges & ~self._inner_curves & (strays.chain_lengths > layout.tolerance)
+        strays.warn_of(dropped, self._inner_curves)
+        if len(lost := layout.lost_outlines()):
+            warn(
+                f"The closed curves at {places(lost)} are no larger than the tolerance of "
+                f"{layout.resolution:.3g}, and may be lost. Give the sketch a smaller tolerance to keep them."
+            )
+
+    @cached_property
+    def _strays(self) -> Strays:
+        return Strays(self.layout.faces)
+
+    @cached_property
+    def _inner_curves(self) -> Bools:
+        """The edges that bound no face but stay, because they are named and in the material."""
+        graph, strays = self.layout.graph, self._strays
+        inside = np.append(self.material, False)[self.layout.faces.beside[:, 0]]
+        kept = strays.edges & inside & (graph.names >= 0) & (strays.chain_lengths > self.layout.tolerance)
+        if self._nested:
+            # In an imported drawing every curve has its layer's name. Only a layer of inner curves means it.
+            kept &= ~np.isin(graph.names, graph.names[~kept])
+        return kept
+
+    def _check_markers(self) -> None:
+        first: dict[int, Marker] = {}
+        on_curves = self.layout.on_curves(self._points)
+        for marker, face, on_curve in zip(self._markers, self._marked.tolist(), on_curves.tolist(), strict=True):
+            if on_curve:
+                raise GeometryError(f"The {marker} lies on a curve. Move it into the face that it is meant for.")
+            if face == OUTSIDE:
+                raise GeometryError(f"The {marker} is outside every face. Move it inside a closed outline.")
+            other = first.setdefault(face, marker)
+            if other.empty != marker.empty or len({other.name, marker.name} - {None}) > 1:
+                raise GeometryError(
+                    f"The {other} and the {marker} are in the same face. Remove one, or draw a curve between them."
+                )
+            first[face] = marker if marker.name else other

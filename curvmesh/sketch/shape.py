@@ -1,0 +1,203 @@
+"""Closed shapes, and their union, difference and intersection."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks
+from curvmesh.affine import Affine, Movable
+from curvmesh.arrays import Bools, Complexes, groups, starts_of, to_complex
+from curvmesh.curves import Curve, Line
+from curvmesh.curves.links import Links
+from curvmesh.curves.strands import Strands
+from curvmesh.errors import GeometryError
+from curvmesh.meshing.enclosure import Loops
+from curvmesh.meshing.faces import Faces
+from curvmesh.meshing.graph import VOID
+from curvmesh.sketch.layout import Layout
+from curvmesh.sketch.strays import Strays
+
+# The positions of a loop's curves among a shape's, and whether the face just inside the loop is empty.
+Loop = tuple[tuple[int, ...], bool]
+
+
+class Shape(Movable["Shape"]):
+    """The part of the plane inside closed outlines, of which nested ones are holes.
+
+    It is a sequence of its curves. Combine shapes and closed curves with `|`, `-` and `&`.
+    """
+
+    _curves: tuple[Curve, ...]
+    _loops: tuple[Loop, ...]
+
+    def __init__(self, curves: Curve | Iterable[Curve]) -> None:
+        self._curves, self._loops = as_curves(curves), ()
+        if len(self._curves) == 1 and self._curves[0].closed:
+            self._loops = (((0,), False),)
+        elif self._curves:
+            layout = Layout(self._curves)
+            strays = Strays(layout.faces)
+            none = np.zeros_like(strays.edges)
+            strays.refuse_open_outlines(none)
+            strays.warn_of(strays.edges, none)
+            self._curves, self._loops = _boundary(layout, layout.odd)
+
+    @classmethod
+    def _of(cls, curves: Iterable[Curve], loops: tuple[Loop, ...]) -> Shape:
+        shape = object.__new__(cls)
+        shape._curves, shape._loops = tuple(curves), loops
+        return shape
+
+    def __iter__(self) -> Iterator[Curve]:
+        return iter(self._curves)
+
+    def __len__(self) -> int:
+        return len(self._curves)
+
+    def __getitem__(self, index: int) -> Curve:
+        return self._curves[index]
+
+    @cached_property
+    def area(self) -> float:
+        if not self._curves:
+            return 0.0
+        layout = Layout(self._curves)
+        return float(layout.faces.areas[self._holds(layout.faces.inner_points)].sum())
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The smallest box around the shape: x min, y min, x max, y max."""
+        return bounds_of(self._curves)
+
+    def mapped(self, affine: Affine) -> Shape:
+        return Shape._of((curve.mapped(affine) for curve in self), self._loops)
+
+    def __or__(self, other: Shape | Curve) -> Shape:
+        return union(self, other)
+
+    def __sub__(self, other: Shape | Curve) -> Shape:
+        return difference(self, other)
+
+    def __and__(self, other: Shape | Curve) -> Shape:
+        return intersection(self, other)
+
+    __ror__, __rand__ = __or__, __and__
+
+    def __rsub__(self, other: Curve) -> Shape:
+        return difference(other, self)
+
+    def _holds(self, z: Complexes) -> Bools:
+        return np.bincount(_holders([self], z)[0], minlength=len(z)) > 0
+
+    def __repr__(self) -> str:
+        return f"<Shape of {len(self):,} curves, area {self.area:.6g}>"
+
+
+def polygon(points: ArrayLike) -> Shape:
+    """The polygon with these corners. Its first side runs from the first corner to the second."""
+    z = to_complex(checks.points(points, "The corners of a polygon", 3))
+    z = z[z != np.roll(z, -1)]
+    if len(z) < 3 or not ((z - z[0]) * (z[1] - z[0]).conjugate()).imag.any():
+        raise GeometryError("A polygon needs three different corners that do not lie in a row.")
+    sides = (Line.from_state(start=a, end=b) for a, b in zip(z.tolist(), np.roll(z, -1).tolist(), strict=True))
+    return Shape._of(sides, ((tuple(range(len(z))), False),))
+
+
+def rectangle(corner: ArrayLike, opposite: ArrayLike) -> Shape:
+    """The rectangle between two opposite corners. Its sides are the bottom, right, top and left."""
+    a, b = checks.point(corner, "The corner"), checks.point(opposite, "The opposite corner")
+    (left, right), (bottom, top) = sorted((a.real, b.real)), sorted((a.imag, b.imag))
+    if left == right or bottom == top:
+        raise GeometryError(f"The rectangle from {checks.place(a)} to {checks.place(b)} has no area.")
+    return polygon([(left, bottom), (right, bottom), (right, top), (left, top)])
+
+
+def union(a: Shape | Curve, *others: Shape | Curve) -> Shape:
+    """All that is inside any of the shapes or closed curves."""
+    return _combine((a, *others), lambda first, rest: first | (rest > 0))
+
+
+def difference(a: Shape | Curve, *others: Shape | Curve) -> Shape:
+    """What is inside the first shape or closed curve, and in none of the others."""
+    return _combine((a, *others), lambda first, rest: first & (rest == 0))
+
+
+def intersection(a: Shape | Curve, *others: Shape | Curve) -> Shape:
+    """What is inside all of the shapes or closed curves."""
+    return _combine((a, *others), lambda first, rest: first & (rest == len(others)))
+
+
+def as_curves(given: Any) -> tuple[Curve, ...]:
+    """The curves of a curve, a shape, or a list of these."""
+    return tuple(curve for item in as_items(given) for curve in (item if isinstance(item, Shape) else (item,)))
+
+
+def as_items(given: Any) -> list[Curve | Shape]:
+    """A curve, a shape, or a list of these, as a list."""
+    single = isinstance(given, Curve | Shape | str) or not np.iterable(given)
+    items = [given] if single else list(given)
+    for item in items:
+        if not isinstance(item, Curve | Shape):
+            raise GeometryError(
+                f"Expected a curve, a shape or a list of them, not {reprlib.repr(item)}. "
+                "To join points, use Line, polygon or Spline."
+            )
+    return items
+
+
+def bounds_of(curves: Sequence[Curve]) -> tuple[float, float, float, float]:
+    if not curves:
+        raise GeometryError("There are no curves, so there are no bounds.")
+    left, bottom, right, top = zip(*(curve.bounds for curve in curves), strict=True)
+    return min(left), min(bottom), max(right), max(top)
+
+
+def loops_of(shapes: Sequence[Shape]) -> Loops:
+    """The loops of all the shapes, in order."""
+    offsets = starts_of([len(shape) for shape in shapes])
+    members = [np.add(loop, offset) for shape, offset in zip(shapes, offsets, strict=False) for loop, _ in shape._loops]
+    loop = np.repeat(np.arange(len(members)), [len(curves) for curves in members])
+    return Loops(Links.along(Strands.of(as_curves(shapes))), np.concatenate(members), loop)
+
+
+def _holders(shapes: Sequence[Shape], z: Complexes) -> tuple[np.ndarray, np.ndarray]:
+    """Each pair of a point and a shape that holds it."""
+    owner = np.repeat(np.arange(len(shapes)), [len(shape) for shape in shapes])
+    filled, owner = np.unique(owner, return_inverse=True)
+    point, shape = Loops(Links.along(Strands.of(as_curves(shapes))), np.arange(len(owner)), owner).around(z)
+    return point, filled[shape]
+
+
+def _combine(operands: Sequence[Any], rule: Callable[[Bools, Any], Bools]) -> Shape:
+    """`rule` says what is material, from whether the first operand holds it and how many of the rest do."""
+    shapes = [operand if isinstance(operand, Shape) else Shape(operand) for operand in operands]
+    if not any(shapes):
+        return Shape(())
+    layout = Layout(as_curves(shapes))
+    point, shape = _holders(shapes, layout.faces.inner_points)
+    first, rest = (np.bincount(point[which], minlength=layout.faces.count) for which in (shape == 0, shape > 0))
+    return Shape._of(*_boundary(layout, rule(first > 0, rest)))
+
+
+def _boundary(layout: Layout, material: Bools) -> tuple[tuple[Curve, ...], tuple[Loop, ...]]:
+    """The curves around the material, with it on their left, and their loops."""
+    if not material.any():
+        return (), ()
+    beside = np.append(material, False)[layout.faces.beside]
+    graph = layout.outline_of(material, beside[:, 0] != beside[:, 1])
+    graph = graph.opened().settled().dissolved()
+    faces = Faces(graph)
+    curves = [graph.curve(edge) for edge in range(len(graph))]
+    curves = [curve.reverse() if zone == VOID else curve for curve, zone in zip(curves, graph.zones[:, 0], strict=True)]
+    loops = tuple(
+        (tuple((sides >> 1).tolist()), bool(faces.zones[faces.loop_faces[loop]] == VOID))
+        for loop, sides in groups(faces.loop)
+        if faces.loop_areas[loop] > 0
+    )
+    return tuple(curves), loops

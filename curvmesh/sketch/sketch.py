@@ -1,0 +1,201 @@
+"""The sketch as people use it."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks
+from curvmesh.arrays import Bools
+from curvmesh.curves import Curve
+from curvmesh.errors import CurvmeshError, GeometryError
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.names import checked_name
+from curvmesh.meshing.cells import make_cells
+from curvmesh.meshing.graph import VOID
+from curvmesh.meshing.sizes import Size
+from curvmesh.meshing.tabulate import to_mesh
+from curvmesh.sketch.filling import Filling, Marker, Outline
+from curvmesh.sketch.layout import RESOLUTION, Layout
+from curvmesh.sketch.shape import Shape, as_curves, as_items, bounds_of
+from curvmesh.sketch.unmeshing import drawing_of
+
+Point = tuple[float, float]
+
+# The default tolerance for each fill, beside the drawing's extent. Files round their numbers more coarsely.
+_FILLS = {"all": RESOLUTION, "evenodd": 10 * RESOLUTION}
+
+
+class Sketch:
+    """Curves in any order and direction, and points that mark holes and regions.
+
+    Ends that miss by less than `tolerance` are joined. With `fill="all"` every face is material, and with
+    `fill="evenodd"` nested outlines are holes.
+    """
+
+    def __init__(self, tolerance: float | None = None, fill: str = "all") -> None:
+        if not isinstance(fill, str) or fill not in _FILLS:
+            raise CurvmeshError(f"The fill must be 'all' or 'evenodd', not {reprlib.repr(fill)}.")
+        self._tolerance = None if tolerance is None else checks.positive(tolerance, "The tolerance")
+        self._fill = fill
+        self._curves: list[Curve] = []
+        self._names: list[str | None] = []
+        self._markers: list[Marker] = []
+        self._outlines: list[Outline] = []
+        self._filling: Filling | None = None
+
+    @classmethod
+    def from_mesh(cls, mesh: Mesh) -> Sketch:
+        """The sketch of a mesh's boundary, interfaces and named curves, to mesh it anew."""
+        if not isinstance(mesh, Mesh):
+            raise CurvmeshError(f"Sketch.from_mesh needs a mesh, not {reprlib.repr(mesh)}.")
+        curves, names, markers, tolerance = drawing_of(mesh)
+        sketch = cls(tolerance)
+        sketch._curves, sketch._names, sketch._markers = curves, names, markers
+        return sketch
+
+    def add(
+        self,
+        curves: Curve | Shape | Iterable[Curve | Shape],
+        name: str | Iterable[str | None] | None = None,
+        region: str | None = None,
+    ) -> None:
+        """Add a curve, a shape, or several. The holes of a shape stay holes.
+
+        `name` is one name for all the curves or one for each. `region` names all that is inside them.
+        """
+        items = as_items(curves)
+        added = as_curves(items)
+        names = [name] * len(added) if isinstance(name, str) or not np.iterable(name) else list(name)
+        if len(names) != len(added):
+            raise CurvmeshError(f"Give one name, or one for each of the {len(added)} curves, not {len(names)}.")
+        checked = [None if each is None else checked_name(each) for each in names]
+        region = None if region is None else checked_name(region)
+        whole = [item for item in items if isinstance(item, Shape) or item.closed]
+        shapes = [item if isinstance(item, Shape) else Shape(item) for item in whole]
+        if region is not None and len(whole) < len(items):
+            shapes = [Shape(added)]
+        self._curves += added
+        self._names += checked
+        self._outlines += [Outline(shape, region) for shape in shapes]
+        self._filling = None
+
+    def hole(self, point: ArrayLike) -> None:
+        """Leave empty the face that holds this point."""
+        self._markers.append(Marker(checks.point(point, "The hole point"), True))
+        self._filling = None
+
+    def region(self, point: ArrayLike, name: str | None) -> None:
+        """Make the face that holds this point material, and name it unless `name` is None."""
+        name = None if name is None else checked_name(name)
+        self._markers.append(Marker(checks.point(point, "The region point"), False, name))
+        self._filling = None
+
+    def copy(self) -> Sketch:
+        """A sketch that can be added to without changing this one."""
+        return self.__copy__()
+
+    @property
+    def curves(self) -> tuple[Curve, ...]:
+        return tuple(self._curves)
+
+    @property
+    def names(self) -> tuple[str | None, ...]:
+        """The name of each curve."""
+        return tuple(self._names)
+
+    @property
+    def holes(self) -> tuple[Point, ...]:
+        """The hole points, including one for each face in a hole of an added shape."""
+        return tuple((marker.z.real, marker.z.imag) for marker in self._all_markers() if marker.empty)
+
+    @property
+    def regions(self) -> tuple[tuple[Point, str | None], ...]:
+        """The region points and their names, including one for each face named by `add`."""
+        return tuple(((z.real, z.imag), name) for z, empty, name in self._all_markers() if not empty)
+
+    @property
+    def tolerance(self) -> float | None:
+        """The widest gap that is closed, or None for a default that follows the drawing's extent."""
+        return self._tolerance
+
+    @property
+    def fill(self) -> str:
+        return self._fill
+
+    @property
+    def bounds(self) -> tuple[float, float, float, float]:
+        """The smallest box around the curves: x min, y min, x max, y max."""
+        return bounds_of(self._curves)
+
+    @property
+    def area(self) -> float:
+        """The area of the material."""
+        domain = self._filled().domain
+        return float(domain.areas[domain.zones != VOID].sum())
+
+    def faces(self) -> Mesh | None:
+        """Every bounded face as a cell, holes too, or None if there is none. For showing, not for solving.
+
+        An unfinished drawing causes no error or warning here.
+        """
+        return self._preview()[0]
+
+    def empty_faces(self) -> Bools:
+        """Whether each cell of `faces()` is a hole."""
+        return self._preview()[1].copy()
+
+    def mesh(self, size: Size | None = None, pattern: str = "quad", seed: int = 0) -> Mesh:
+        """The mesh with one cell for each face, or with a `size`, the pattern cut by the curves.
+
+        `size` is a number, a formula in x and y, or a function f(x, y). `pattern` is "quad", "hex",
+        "triangle" or "voronoi", and `seed` chooses among Voronoi patterns.
+        """
+        filling = self._filled()
+        cells = make_cells(filling.domain, size, pattern, seed)
+        filling.warn_of_losses()
+        return to_mesh(cells, filling.layout.edge_names, filling.region_names)
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draw the sketch with matplotlib, and return the axes."""
+        from curvmesh.plotting import plot_sketch
+
+        return plot_sketch(self, ax, **options)
+
+    def _filled(self) -> Filling:
+        if not self._curves:
+            raise GeometryError("The sketch has no curves. Add a closed outline first.")
+        if self._filling is None:
+            layout = Layout(self._curves, self._names, self._tolerance, _FILLS[self._fill])
+            self._filling = Filling(layout, self._fill == "evenodd", tuple(self._markers), self._outlines)
+        return self._filling
+
+    def _preview(self) -> tuple[Mesh | None, Bools]:
+        try:
+            if self._filled().layout.faces.count:
+                return self._filled().preview
+        except GeometryError:
+            pass
+        return None, np.zeros(0, bool)
+
+    def _all_markers(self) -> list[Marker]:
+        if not any(outline.implies_markers for outline in self._outlines):
+            return self._markers
+        return [*self._markers, *self._filled().implied.values()]
+
+    def __copy__(self) -> Sketch:
+        twin = object.__new__(type(self))
+        twin.__dict__.update({key: [*value] if isinstance(value, list) else value for key, value in vars(self).items()})
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_filling": None}
+
+    def __repr__(self) -> str:
+        holes = sum(marker.empty for marker in self._markers)
+        counts = ((len(self._curves), "curve"), (holes, "hole point"), (len(self._markers) - holes, "region point"))
+        return "<Sketch of " + ", ".join(f"{count:,} {word}{'s' * (count != 1)}" for count, word in counts) + ">"
