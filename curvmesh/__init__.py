@@ -3,8 +3,10 @@
 from curvmesh import families
 from curvmesh.curves import Arc, Bezier, Circle, Curve, Ellipse, Line, Parametric, Sine, Spline
 from curvmesh.errors import CurvmeshError, CurvmeshWarning
-from curvmesh.io import export, load, load_sketch, save
+from curvmesh.io import export, from_shapely, load, load_sketch, save, to_shapely
+from curvmesh.mesh.defects import InvalidMesh
 from curvmesh.mesh.mesh import Mesh
+from curvmesh.sketch import Shape, Sketch, difference, intersection, polygon, rectangle, union
 
 __version__ = "0.1.0"
 
@@ -16,14 +18,24 @@ __all__ = [
     "CurvmeshError",
     "CurvmeshWarning",
     "Ellipse",
+    "InvalidMesh",
     "Line",
     "Mesh",
     "Parametric",
+    "Shape",
     "Sine",
+    "Sketch",
     "Spline",
+    "difference",
     "export",
     "families",
+    "from_shapely",
+    "intersection",
     "load",
     "load_sketch",
+    "polygon",
+    "rectangle",
     "save",
+    "to_shapely",
+    "union",
 ]

@@ -3,11 +3,22 @@
 from __future__ import annotations
 
 import argparse
+import math
+from collections import Counter
+from typing import Any
 
-from curvmesh.cli.output import add_report_arguments, totals
-from curvmesh.cli.shared import add_input_arguments, print_json, read_input
+import numpy as np
+
+from curvmesh.checks import place
+from curvmesh.cli.output import add_report_arguments, check_outputs, totals
+from curvmesh.cli.shared import add_input_arguments, print_json, print_table, printable, read_input
+from curvmesh.io import Project
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.plotting.pictures import save_picture
 
 HELP = "Describe a mesh: counts, area, names, quality and defects."
+
+_LONGEST_LIST = 30
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -16,5 +27,71 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    print_json(totals(read_input(args).to_mesh()))
+    check_outputs(None, args.plot)
+    project = read_input(args)
+    facts = _facts(project)
+    if args.plot:
+        save_picture(project.to_mesh(), args.plot)
+    (print_json if args.json else _print_text)(facts)
     return 0
+
+
+def _facts(project: Project) -> dict[str, Any]:
+    mesh = project.to_mesh()
+    defects = mesh.validate()
+    kinds: Counter[str] = Counter()
+    for shape, count in zip(mesh.shapes, np.bincount(mesh.edge_shapes).tolist(), strict=False):
+        kinds[type(shape).__name__.lower()] += count
+    return totals(mesh) | {
+        "bounds": mesh.bounds,
+        "pieces": mesh.cell_pieces.max() + 1,
+        "curves": dict(+kinds),
+        "boundaries": {
+            name: {"edges": len(edges), "length": mesh.edge_lengths[edges].sum()}
+            for name, edges in mesh.boundaries.items()
+        },
+        "regions": {
+            name: {"cells": len(cells), "area": mesh.cell_areas[cells].sum()} for name, cells in mesh.regions.items()
+        },
+        "quality": {} if defects else _quality(mesh),
+        "valid": not defects,
+        "defects": [{"kind": defect.kind, "point": defect.point, "message": defect.message} for defect in defects],
+        "sections": [key for key in ("sketch", "meshing", "problem") if getattr(project, key) is not None],
+    }
+
+
+def _quality(mesh: Mesh) -> dict[str, dict[str, float]]:
+    figures = {}
+    for name, values in mesh.quality().summary().items():
+        key, scaled = (f"{name}_degrees", map(math.degrees, values)) if "angle" in name else (name, iter(values))
+        figures[key] = dict(zip(("min", "median", "max"), scaled, strict=True))
+    return figures
+
+
+def _print_text(facts: dict[str, Any]) -> None:
+    curves = ", ".join(f"{count:,} {kind}" for kind, count in facts["curves"].items())
+    rows = [
+        ("cells", f"{facts['cells']:,}"),
+        ("edges", f"{facts['edges']:,} ({curves})"),
+        ("vertices", f"{facts['vertices']:,}"),
+        ("area", f"{facts['area']:.12g}"),
+        ("bounds", f"{place(facts['bounds'][:2])} to {place(facts['bounds'][2:])}"),
+        ("pieces", f"{facts['pieces']:,}"),
+        ("valid", "yes" if facts["valid"] else "no"),
+    ]
+    print_table((), rows + [("also holds", ", ".join(facts["sections"]))] * bool(facts["sections"]))
+    for key, heading, digits in (("boundaries", "boundary", 10), ("regions", "region", 10), ("quality", "per cell", 4)):
+        table = facts[key]
+        if table:
+            print()
+            lines = [(name, *(f"{value:.{digits}g}" for value in row.values())) for name, row in table.items()]
+            print_table((heading, *next(iter(table.values()))), lines[:_LONGEST_LIST])
+            _print_rest(len(table))
+    if facts["defects"]:
+        print("", *(printable(defect["message"]) for defect in facts["defects"][:_LONGEST_LIST]), sep="\n")
+        _print_rest(len(facts["defects"]))
+
+
+def _print_rest(count: int) -> None:
+    if count > _LONGEST_LIST:
+        print(f"and {count - _LONGEST_LIST:,} more, which --json lists")

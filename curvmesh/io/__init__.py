@@ -1,17 +1,21 @@
 """Files in and out: `.cmesh`, CAD drawings, other tools' meshes, and fields."""
 
-from curvmesh.io.api import export, load, load_project, load_sketch, save, save_project
+from curvmesh.io.api import export, layers, load, load_project, load_sketch, save, save_project
 from curvmesh.io.formats import FORMATS, Format
 from curvmesh.io.project import Project
+from curvmesh.io.shapely_geometry import from_shapely, to_shapely
 
 __all__ = [
     "FORMATS",
     "Format",
     "Project",
     "export",
+    "from_shapely",
+    "layers",
     "load",
     "load_project",
     "load_sketch",
     "save",
     "save_project",
+    "to_shapely",
 ]

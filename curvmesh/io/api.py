@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 import reprlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from curvmesh import checks
 from curvmesh.errors import CurvmeshError, FileError, suggestion
 from curvmesh.io.files import PathLike, as_path, check_writable, read_bytes
-from curvmesh.io.formats import FORMATS, format_of
+from curvmesh.io.formats import FORMATS, Format, format_of
 from curvmesh.io.project import Project
 from curvmesh.mesh.mesh import Mesh
-
-if TYPE_CHECKING:
-    from curvmesh.sketch import Sketch
+from curvmesh.sketch import Sketch
 
 Layers = str | Iterable[str] | None
 
@@ -25,24 +24,23 @@ def load_project(path: PathLike, tolerance: float | None = None, layers: Layers 
 
     Curve ends within `tolerance` of each other are joined. `layers` chooses layers of a DXF or SVG drawing.
     """
-    path = as_path(path)
     tolerance = None if tolerance is None else checks.positive(tolerance, "The tolerance")
     chosen = _layer_names(layers)
-    data = read_bytes(path)
-    kind = format_of(path, (kind for kind in FORMATS if kind.reads), "read")
-    try:
-        if not data[:4096].strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe") and len(data) <= 4096:
-            raise FileError("The file is empty.")
+    with _opened(path) as (kind, data):
         if kind.reads == "sketch":
-            return Project(sketch=kind.read(data, tolerance, chosen))
+            return Project(sketch=kind.read(data).sketch(tolerance, chosen))
         if chosen is not None:
             raise FileError("Only DXF and SVG drawings have layers to choose from.")
-        project = Project(mesh=kind.read(data, path)) if kind.reads == "mesh" else kind.read(data)
-    except CurvmeshError as error:
-        raise FileError(f"{path}: {error}") from None
+        project = Project(mesh=kind.read(data, as_path(path))) if kind.reads == "mesh" else kind.read(data)
     if tolerance is not None and project.sketch is not None:
         return replace(project, sketch=_with_tolerance(project.sketch, tolerance))
     return project
+
+
+def layers(path: PathLike) -> dict[str, int]:
+    """The layers of a drawing, hidden ones too, with the number of curves on each. Other files have none."""
+    with _opened(path) as (kind, data):
+        return kind.read(data).layers if kind.reads == "sketch" else {}
 
 
 def load(path: PathLike, tolerance: float | None = None, layers: Layers = None) -> Mesh:
@@ -106,12 +104,21 @@ def export(subject: Mesh | Sketch, path: PathLike, **options: Any) -> None:
     kind.write(subject, path, **options)
 
 
-def _require_drawable(subject: Any) -> None:
-    if isinstance(subject, Mesh):
-        return
-    from curvmesh.sketch import Sketch
+@contextmanager
+def _opened(path: PathLike) -> Iterator[tuple[Format, bytes]]:
+    """The file's format and contents. Errors in the block are told with the file's name."""
+    data = read_bytes(path)
+    kind = format_of(path, (kind for kind in FORMATS if kind.reads), "read")
+    try:
+        if len(data) < 4096 and not data.strip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe"):
+            raise FileError("The file is empty.")
+        yield kind, data
+    except CurvmeshError as error:
+        raise FileError(f"{as_path(path)}: {error}") from None
 
-    if not isinstance(subject, Sketch):
+
+def _require_drawable(subject: Any) -> None:
+    if not isinstance(subject, Mesh | Sketch):
         hint = " A solution has its own export method." if hasattr(subject, "export") else ""
         raise CurvmeshError(f"Give a mesh or a sketch and then the path, not {reprlib.repr(subject)}.{hint}")
 

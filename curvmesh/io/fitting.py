@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from itertools import pairwise
 
 import numpy as np
@@ -54,3 +55,13 @@ def _fit_smooth(curve: Curve, low: float, high: float, tolerance: float, degree:
     raise GeometryError(
         f"The curve that starts at {checks.place(origin)} is too rough for a spline to follow within {tolerance:g}."
     )
+
+
+def bezier_controls(z: Complexes) -> Complexes:
+    """The control points of the Bézier curves that pass through each row of points at equal steps of t."""
+    degree = z.shape[1] - 1
+    t, k = np.linspace(0, 1, degree + 1)[:, None], np.arange(degree + 1)
+    bernstein = np.array([math.comb(degree, j) for j in k]) * t**k * (1 - t) ** (degree - k)
+    controls = z[:, :1] + (z - z[:, :1]) @ np.linalg.inv(bernstein).T
+    controls[:, -1] = z[:, -1]
+    return controls

@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from curvmesh.errors import CurvmeshError
 from curvmesh.mesh.mesh import Mesh
-
-if TYPE_CHECKING:
-    from curvmesh.sketch import Sketch
+from curvmesh.sketch import Sketch
 
 
 @dataclass(frozen=True)
@@ -28,8 +26,6 @@ class Project:
 
     def to_sketch(self) -> Sketch:
         """The sketch, or else the boundary, interfaces and named curves of the mesh."""
-        from curvmesh.sketch import Sketch
-
         if self.sketch is not None:
             return self.sketch
         if self.mesh is None:

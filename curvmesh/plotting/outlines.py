@@ -10,13 +10,13 @@ import numpy as np
 from curvmesh.arrays import Bools, Floats, Ints, weighted_chunks
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.mesh.polylines import Polylines
+from curvmesh.mesh.tables import MeshTables
+from curvmesh.plotting.palette import INK
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.collections import LineCollection
     from matplotlib.path import Path
-
-INK = "#1f2a37"
 
 
 def picture_polylines(mesh: Mesh) -> Polylines:
@@ -41,14 +41,14 @@ def draw_lines(lines: Polylines, edges: Ints, ax: Axes, **style: Any) -> LineCol
         np.insert(points[starts[part.start] : starts[part.stop]], starts[part] - starts[part.start], np.nan, 0)
         for part in weighted_chunks(np.diff(starts), 20_000)
     ]
-    collection = LineCollection(paths, color=INK, linewidth=edge_width(lines.mesh), capstyle="round")
+    collection = LineCollection(paths, color=INK, linewidth=_edge_width(lines.mesh), capstyle="round")
     collection.set(**style)
     ax.add_collection(collection)
     ax.autoscale_view()
     return collection
 
 
-def edge_width(mesh: Any) -> float:
+def _edge_width(mesh: MeshTables) -> float:
     """A line width, in points, that leaves the cells of a fine mesh visible."""
     return float(np.clip(18 / math.sqrt(len(mesh.cell_starts)), 0.05, 0.8))
 
@@ -62,20 +62,25 @@ def cells_path(lines: Polylines, chosen: Bools) -> Path:
     """The outline of the union of the chosen cells."""
     from matplotlib.path import Path
 
-    mesh = lines.mesh
-    inside = np.append(chosen, False)[mesh.edge_cells.ravel()]
-    sides = np.flatnonzero(inside & ~inside.reshape(-1, 2)[:, ::-1].ravel())
+    sides, loop_starts = outline_loops(lines.mesh, chosen)
+    indices, starts = lines.along(sides)
+    opens, closes = starts[loop_starts[:-1]], starts[loop_starts[1:]]
+    points: Floats = lines.points[indices]
+    codes = np.full(len(points), Path.LINETO)
+    codes[opens] = Path.MOVETO
+    return Path(np.insert(points, closes, points[opens], axis=0), np.insert(codes, closes, Path.CLOSEPOLY))
+
+
+def outline_loops(mesh: MeshTables, chosen: Bools) -> tuple[Ints, Ints]:
+    """The sides around the union of the chosen cells, loop by loop, and where each loop starts."""
+    inside = np.append(chosen, False)[mesh.edge_cells]
+    sides = np.flatnonzero(inside & ~inside[:, ::-1])
     # As many sides leave each vertex as reach it, and any pairing of them winds the same way.
     ends = mesh.edge_vertices.ravel()
     following = np.empty(len(sides), np.int64)
     following[np.argsort(ends[sides ^ 1], kind="stable")] = np.argsort(ends[sides], kind="stable")
     order, firsts = _cycles(following.tolist())
-    indices, starts = lines.along(sides[order])
-    opens, closes = starts[firsts], starts[[*firsts[1:], len(order)]]
-    points: Floats = lines.points[indices]
-    codes = np.full(len(points), Path.LINETO)
-    codes[opens] = Path.MOVETO
-    return Path(np.insert(points, closes, points[opens], axis=0), np.insert(codes, closes, Path.CLOSEPOLY))
+    return sides[order], np.array([*firsts, len(order)])
 
 
 def _cycles(following: list[int]) -> tuple[list[int], list[int]]:

@@ -8,21 +8,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from curvmesh.arrays import to_points
+from curvmesh.arrays import Bools, to_points
 from curvmesh.io.files import PathLike
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.mesh.polylines import Polylines
 from curvmesh.plotting.figures import new_axes, save_figure
-from curvmesh.plotting.outlines import INK, cells_path, draw_lines, picture_polylines
+from curvmesh.plotting.outlines import cells_path, draw_lines, picture_polylines
+from curvmesh.plotting.palette import FILLS, INK, MATERIAL, STROKES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from curvmesh.sketch import Sketch
 
-_MATERIAL = "#e8edf3"
-_FILLS = ("#bcd7f0", "#f9d9a8", "#c3e6c4", "#f3c1c6", "#d9cbef", "#f3eeb0", "#b9e5e3", "#dfcdbb")
-_STROKES = ("#0072b2", "#d55e00", "#009e73", "#cc3f9a", "#e69f00", "#7048c8", "#39a8e0", "#8c564b")
 _LONGEST_LEGEND = 16
 
 Legend = list[tuple[Any, str]]
@@ -38,10 +36,10 @@ def plot_mesh(
     """
     ax = new_axes() if ax is None else ax
     lines = picture_polylines(mesh)
-    legend = _fill_regions(lines, ax, names)
+    legend = _fill_regions(lines, np.ones(len(mesh.cells), bool), ax, names)
     draw_lines(lines, np.arange(len(mesh.edges)), ax)
     draw_lines(lines, mesh.boundary_edges, ax, linewidth=1.0)
-    for (name, edges), color in zip(mesh.boundaries.items() if names else (), cycle(_STROKES)):
+    for (name, edges), color in zip(mesh.boundaries.items() if names else (), cycle(STROKES)):
         legend.append((draw_lines(lines, edges, ax, color=color, linewidth=1.8), name))
     if vertices or numbers:
         ax.plot(*mesh.points.T, "o", color=INK, markersize=2.5)
@@ -55,13 +53,13 @@ def plot_sketch(sketch: Sketch, ax: Axes | None = None, *, names: bool = True) -
     from matplotlib.collections import LineCollection
 
     ax = new_axes() if ax is None else ax
-    material = _material(sketch)
-    legend = [] if material is None else _fill_regions(picture_polylines(material), ax, names)
+    faces = sketch.faces()
+    legend = [] if faces is None else _fill_regions(picture_polylines(faces), ~sketch.empty_faces(), ax, names)
     by_name: dict[str | None, list[Any]] = {}
     for curve, name in zip(sketch.curves, sketch.names, strict=True):
         tolerance = 1e-4 * math.dist(curve.bounds[:2], curve.bounds[2:])
         by_name.setdefault(name if names else None, []).append(to_points(curve.z(curve.flatten(tolerance, 0.1))))
-    colors = cycle(_STROKES)
+    colors = cycle(STROKES)
     for name, paths in by_name.items():
         collection = LineCollection(paths, color=INK if name is None else next(colors), capstyle="round")
         ax.add_collection(collection)
@@ -78,20 +76,7 @@ def save_picture(subject: Mesh | Sketch, path: PathLike) -> None:
     save_figure(plot_mesh(subject, ax) if isinstance(subject, Mesh) else plot_sketch(subject, ax), path)
 
 
-def _material(sketch: Sketch) -> Mesh | None:
-    """The sketch's material, if it has any yet. A picture is how one finds out why it has none."""
-    import warnings
-
-    from curvmesh.errors import CurvmeshError, CurvmeshWarning
-
-    with warnings.catch_warnings(action="ignore", category=CurvmeshWarning):
-        try:
-            return sketch.mesh()
-        except CurvmeshError:
-            return None
-
-
-def _fill_regions(lines: Polylines, ax: Axes, names: bool) -> Legend:
+def _fill_regions(lines: Polylines, material: Bools, ax: Axes, names: bool) -> Legend:
     from matplotlib.patches import PathPatch
 
     def fill(chosen: Any, color: str) -> Any:
@@ -99,8 +84,8 @@ def _fill_regions(lines: Polylines, ax: Axes, names: bool) -> Legend:
         return ax.add_artist(PathPatch(cells_path(lines, chosen), facecolor=color, linewidth=0, zorder=0.5))
 
     regions = lines.mesh.cell_names
-    fill(np.ones(len(regions.codes), bool), _MATERIAL)
-    colored = zip(enumerate(regions.table if names else ()), cycle(_FILLS))
+    fill(material, MATERIAL)
+    colored = zip(enumerate(regions.table if names else ()), cycle(FILLS))
     return [(fill(regions.codes == code, color), name) for (code, name), color in colored]
 
 
@@ -110,8 +95,8 @@ def _write_numbers(mesh: Mesh, lines: Polylines, ax: Axes) -> None:
     edges = np.arange(len(mesh.edges))
     places = (
         (shapely.get_coordinates(shapely.point_on_surface(lines.polygons())), INK),
-        (to_points(mesh.edge_z(edges, np.full(len(edges), 0.5))), _STROKES[0]),
-        (mesh.points, _STROKES[1]),
+        (to_points(mesh.edge_z(edges, np.full(len(edges), 0.5))), STROKES[0]),
+        (mesh.points, STROKES[1]),
     )
     box = {"boxstyle": "round,pad=0.12", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
     for points, color in places:

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from curvmesh.arrays import to_points
 from curvmesh.curves import Curve
 from curvmesh.io.cmesh.curves import CurveWriter, read_curve
 from curvmesh.io.cmesh.records import Record
-
-if TYPE_CHECKING:
-    from curvmesh.sketch import Sketch
+from curvmesh.sketch import Sketch
 
 
 def sketch_record(sketch: Sketch, curves: CurveWriter) -> dict[str, Any]:
@@ -48,8 +46,6 @@ def assemble(
     fill: Any,
 ) -> Sketch:
     """The sketch with this whole state."""
-    from curvmesh.sketch import Sketch
-
     sketch = Sketch(tolerance=tolerance, fill=fill)
     for curve, name in zip(curves, names, strict=True):
         sketch.add(curve, name=name)

@@ -1,0 +1,61 @@
+"""DXF 2010, with a layer for each name."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from typing import Any
+
+import ezdxf
+
+from curvmesh.curves import Arc, Curve, Ellipse, Line
+from curvmesh.io.drawings.strokes import as_spline, curves_by_name
+from curvmesh.io.files import PathLike, atomic_text
+from curvmesh.io.meshes.text import allowed_names
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.progress import report
+from curvmesh.sketch import Sketch
+
+
+def write(subject: Mesh | Sketch, path: PathLike, tolerance: float | None = None) -> None:
+    document = ezdxf.new("R2010", units=0)
+    named = curves_by_name(subject)
+    names = [name for name in named if name is not None]
+    layers = dict(zip(names, allowed_names(names, '<>/\\":;?*|=`,', 250, "DXF", str.lower), strict=True))
+    for k, layer in enumerate(layers.values()):
+        if layer not in document.layers:
+            document.layers.add(layer, color=1 + k % 6)
+    for name, curves in named.items():
+        for k, curve in enumerate(curves):
+            report("Writing curves", k / len(curves))
+            _add(document.modelspace(), curve, tolerance).dxf.layer = "0" if name is None else layers[name]
+    if named:
+        left, bottom, right, top = subject.bounds
+        document.set_modelspace_vport(1.1 * max(top - bottom, right - left), ((left + right) / 2, (bottom + top) / 2))
+    with atomic_text(path) as stream:
+        document.write(stream)
+
+
+def _add(space: Any, curve: Curve, tolerance: float | None) -> Any:
+    if isinstance(curve, Line):
+        return space.add_line(curve.start.tolist(), curve.end.tolist())
+    if isinstance(curve, Arc) and curve.closed:
+        return space.add_circle(curve.center.tolist(), curve.radius)
+    if isinstance(curve, Arc) and abs(curve.sweep) < 1e-3:
+        # Its centre is so far off that the ends would lose their digits.
+        return space.add_lwpolyline([(*curve.start, curve.bulge), (*curve.end, 0)], format="xyb")
+    if isinstance(curve, Arc | Ellipse):
+        first, last = sorted((curve.start_angle, curve.end_angle))
+        if isinstance(curve, Arc):
+            return space.add_arc(
+                curve.center.tolist(), curve.radius, math.degrees(first) % 360, math.degrees(last) % 360
+            )
+        axis = cmath.rect(curve.a, curve.angle)
+        span = (0, math.tau) if curve.closed else (first % math.tau, last % math.tau)
+        if curve.b > 1e-6 * curve.a:
+            return space.add_ellipse(curve.center.tolist(), (axis.real, axis.imag), min(curve.b / curve.a, 1), *span)
+    spline = as_spline(curve, tolerance)
+    points, knots = spline.control_points.tolist(), spline.knots.tolist()
+    if spline.rational:
+        return space.add_rational_spline(points, spline.weights.tolist(), spline.degree, knots)
+    return space.add_open_spline(points, spline.degree, knots)

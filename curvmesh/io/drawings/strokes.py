@@ -1,0 +1,37 @@
+"""What the drawing writers share: the curves to write, and splines for those that a format lacks."""
+
+from __future__ import annotations
+
+from curvmesh.curves import Bezier, Curve, Spline
+from curvmesh.io.chords import diagonal
+from curvmesh.io.fitting import fit_spline
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.sketch import Sketch
+
+# The default distance of a stand-in spline from its curve, as a share of the diagonal of the curve's box.
+SPLINE_TOLERANCE = 1e-8
+
+
+def curves_by_name(subject: Mesh | Sketch) -> dict[str | None, list[Curve]]:
+    """A mesh's edges, or a sketch's curves as they were drawn."""
+    if isinstance(subject, Mesh):
+        pairs = [(edge.curve, edge.name) for edge in subject.edges]
+    else:
+        pairs = list(zip(subject.curves, subject.names, strict=True))
+    named: dict[str | None, list[Curve]] = {}
+    for curve, name in pairs:
+        named.setdefault(name, []).append(curve)
+    return named
+
+
+def as_spline(curve: Curve, tolerance: float | None, degree: int = 5) -> Spline:
+    """The same curve exactly if it is a spline or a Bézier curve, and else a fit of this degree."""
+    if isinstance(curve, Spline):
+        return curve
+    if isinstance(curve, Bezier) and curve.degree <= 11:
+        return Spline.from_control_points(curve.control_points, curve.degree)
+    return fitted(curve, tolerance, degree)
+
+
+def fitted(curve: Curve, tolerance: float | None, degree: int) -> Spline:
+    return fit_spline(curve, tolerance or SPLINE_TOLERANCE * diagonal(curve.bounds), degree)
