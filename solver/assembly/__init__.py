@@ -1,0 +1,1 @@
+"""From a space and a problem to a linear system, and its solution."""

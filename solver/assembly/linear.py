@@ -1,0 +1,114 @@
+"""Solve a sparse system by the method that suits its size and symmetry, and check the result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from curvmesh import progress
+from curvmesh.arrays import Floats
+from curvmesh.errors import CurvmeshError, warn
+from solver.assembly.scatter import Part, dense_matrix, sparse_matrix
+
+# Up to here a dense solve is quicker than importing SciPy.
+DENSE_UP_TO = 500
+MULTIGRID_FROM = 100_000
+_BACKWARD_ERROR = 1e-12
+_MOST_ITERATIONS = 200
+
+_SINGULAR = (
+    "The system is singular, so the problem has no unique solution. Is a negative reaction at an eigenvalue, "
+    "or are the coefficients too large or too small to compute with?"
+)
+
+
+def solve_parts(parts: Sequence[Part], right: Floats, constant: Floats, *, definite: bool) -> Floats:
+    """The solution of the system that the parts add up to. `constant` holds the coefficients of u = 1."""
+    size = len(right)
+    if not np.isfinite(right).all():
+        raise CurvmeshError(_SINGULAR)
+    if not right.any():
+        return np.zeros(size)
+    progress.report("Solving")
+    unit = float(np.abs(right).max())
+    right = right / unit
+    if size <= DENSE_UP_TO:
+        matrix = dense_matrix(size, parts)
+        solution = _dense(matrix, right)
+    else:
+        matrix = sparse_matrix(size, parts)
+        solution = _multigrid(matrix, right, constant) if definite and size >= MULTIGRID_FROM else None
+    if solution is not None and _check(matrix, solution, right):
+        return solution * unit
+    # The fallbacks: factors without pivoting, which are sparser, and then with.
+    for pivot in (False, True) if definite else (True,):
+        inverse = factorize(matrix, pivot=pivot)
+        solution = inverse(right)
+        solution += inverse(right - matrix @ solution)
+        if _check(matrix, solution, right):
+            return solution * unit
+    raise CurvmeshError(_SINGULAR)
+
+
+def factorize(matrix: Any, *, pivot: bool) -> Callable[[Floats], Floats]:
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    options = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
+    try:
+        return splu(sparse.csc_array(matrix), diag_pivot_thresh=0.01 if pivot else 0.0, **options).solve
+    except RuntimeError:
+        raise CurvmeshError(_SINGULAR) from None
+    except MemoryError:
+        raise CurvmeshError(f"{matrix.shape[0]:,} unknowns need more memory than there is. Use fewer cells.") from None
+
+
+def _dense(matrix: Floats, right: Floats) -> Floats | None:
+    scale = 1 / np.sqrt(np.abs(np.diag(matrix)) + 1e-300)
+    try:
+        return scale * np.linalg.solve(matrix * scale * scale[:, None], right * scale)
+    except np.linalg.LinAlgError:
+        return None
+
+
+def _multigrid(matrix: Any, right: Floats, constant: Floats) -> Floats | None:
+    """Conjugate gradients with algebraic multigrid, or None if they do not converge."""
+    import pyamg
+
+    cycle = pyamg.smoothed_aggregation_solver(matrix, constant[:, None], improve_candidates=None).aspreconditioner()
+    solution, residual = np.zeros(len(right)), right.copy()
+    direction = cycle @ residual
+    first = size = residual @ direction
+    for _ in range(_MOST_ITERATIONS):
+        image = matrix @ direction
+        step = size / (direction @ image)
+        solution += step * direction
+        residual -= step * image
+        smoothed = cycle @ residual
+        size, previous = residual @ smoothed, size
+        if not size > 1e-24 * first:
+            return solution
+        progress.report("Solving", min(max(np.log10(first / size) / 24, 0.0), 1.0))
+        direction = smoothed + size / previous * direction
+    return None
+
+
+def _check(matrix: Any, solution: Floats, right: Floats) -> bool:
+    """Whether the residual is at the level of rounding. Warns if rounding itself is too much for this system."""
+    if not np.isfinite(solution).all():
+        return False
+    scale = 1 / np.sqrt(np.abs(matrix.diagonal()) + 1e-300)
+    terms, load = np.linalg.norm(solution / scale), np.linalg.norm(right * scale)
+    if not np.linalg.norm((right - matrix @ solution) * scale) <= _BACKWARD_ERROR * (terms + load):
+        return False
+    doubt = 1e-15 * terms / load
+    if doubt > 1e-2:
+        raise CurvmeshError(_SINGULAR)
+    if doubt > 1e-6:
+        warn(
+            f"The system is nearly singular, and rounding may change the solution by {doubt:.0e} of its size. "
+            "Is the contrast between materials extreme, or is u held only by a tiny reaction or h?"
+        )
+    return True

@@ -1,0 +1,60 @@
+"""Add local matrices and vectors into global ones."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from curvmesh.arrays import Floats, Ints
+
+
+class Part(NamedTuple):
+    """Local matrices, or one for all rows, with the global number of each function. A negative one is left out."""
+
+    numbers: Ints
+    matrix: Floats
+    signs: Floats | None = None
+
+    def entries(self) -> Floats:
+        shape = (*self.numbers.shape, self.numbers.shape[1])
+        if self.signs is None or (self.signs > 0).all():
+            return np.broadcast_to(self.matrix, shape)
+        return self.matrix * (self.signs[:, :, None] * self.signs[:, None, :])
+
+
+def add_vectors(size: int, parts: Iterable[tuple[Ints, Floats]]) -> Floats:
+    pairs = [(np.empty(0, np.int64), np.empty(0)), *parts]
+    numbers, values = (np.concatenate([pair[k].ravel() for pair in pairs]) for k in (0, 1))
+    return np.bincount(numbers + 1, values, size + 1)[1:]
+
+
+def dense_matrix(size: int, parts: Iterable[Part]) -> Floats:
+    width = size + 1
+    flat = (((p.numbers[:, :, None] + 1) * width + p.numbers[:, None, :], p.entries()) for p in parts)
+    return np.append(0, add_vectors(width**2 - 1, flat)).reshape(width, width)[1:, 1:]
+
+
+def sparse_matrix(size: int, parts: Iterable[Part]) -> Any:
+    """A CSR array. It is the product of a gathering matrix with the local rows, which needs no sorting."""
+    from scipy import sparse
+
+    parts = list(parts)
+    rows = np.concatenate([part.numbers.ravel() for part in parts])
+    widths = np.concatenate([np.full(part.numbers.size, part.numbers.shape[1]) for part in parts])
+    index = np.int32 if widths.sum() < 2**31 else np.int64
+    starts = np.append(0, np.cumsum(widths)).astype(index)
+    values, columns = np.empty(starts[-1]), np.empty(starts[-1], index)
+    first = 0
+    for part in parts:
+        shape = (*part.numbers.shape, part.numbers.shape[1])
+        where = slice(first, first + int(np.prod(shape)))
+        # The product drops zeros, and with them the columns that are left out.
+        np.multiply(part.entries(), part.numbers[:, None, :] >= 0, out=values[where].reshape(shape))
+        columns[where].reshape(shape)[:] = np.maximum(part.numbers, 0)[:, None, :]
+        first = where.stop
+    local = sparse.csr_array((values, columns, starts), shape=(len(rows), size))
+    kept = np.flatnonzero(rows >= 0).astype(index)
+    gather = sparse.csr_array((np.ones(len(kept)), (rows[kept].astype(index), kept)), shape=(size, len(rows)))
+    return gather @ local

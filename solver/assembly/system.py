@@ -1,0 +1,204 @@
+"""The linear system of a problem on a space."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from curvmesh.arrays import Floats, Ints, components, groups
+from curvmesh.errors import CurvmeshError
+from solver.assembly.boundary import BoundaryTerms
+from solver.assembly.cells import Block, CellTerms, mass_blocks
+from solver.assembly.linear import solve_parts
+from solver.assembly.scatter import Part, add_vectors, sparse_matrix
+from solver.problem.problem import Problem
+from solver.space import Space
+
+# Insulated data balance if they cancel to this, which is what their quadrature can promise.
+_BALANCE = 1e-6
+
+
+class System:
+    """The equations `matrix @ u = load`, for all functions of the space. Those in `free` are not fixed."""
+
+    def __init__(self, space: Space, problem: Problem) -> None:
+        self.space, self.problem = space, checked_problem(problem)
+        self.boundary = BoundaryTerms(space, problem)
+        self.cells = CellTerms(space, problem)
+
+    @cached_property
+    def matrix(self) -> Any:
+        """The sparse matrix of a(φj, φi), Robin terms included."""
+        return sparse_matrix(self.space.size, self.parts(np.arange(self.space.size)))
+
+    @cached_property
+    def mass(self) -> Any:
+        """The sparse matrix of the integrals of φi φj."""
+        return sparse_matrix(self.space.size, cell_parts(mass_blocks(self.space), np.arange(self.space.size)))
+
+    @cached_property
+    def load(self) -> Floats:
+        """The integrals of the source and of the Neumann and Robin data against each function."""
+        return self.residual(np.zeros(self.space.size))
+
+    @property
+    def free(self) -> Ints:
+        """The functions that no Dirichlet condition fixes."""
+        return np.flatnonzero(~self.boundary.fixed)
+
+    def condition_number(self, *, scaled: bool = True) -> float:
+        """The spectral condition number on the free functions, by default after scaling to a unit diagonal."""
+        from solver.assembly.conditioning import condition_number
+
+        numbers = self.numbering()
+        return condition_number(sparse_matrix(numbers.max() + 1, self.parts(numbers)), scaled)
+
+    def numbering(self, left_out: Ints | None = None) -> Ints:
+        """The unknown that each function belongs to, or -1."""
+        own = ~self.boundary.fixed
+        for nodes, _ in self.boundary.ties:
+            own[nodes[1:]] = False
+        if left_out is not None:
+            own[left_out] = False
+        numbers = np.where(own, np.cumsum(own) - 1, -1)
+        for nodes, _ in self.boundary.ties:
+            numbers[nodes] = numbers[nodes[0]]
+        return numbers
+
+    def parts(self, numbers: Ints) -> list[Part]:
+        return cell_parts(self.cells.blocks, numbers) + self._edge_parts(numbers)
+
+    def residual(self, coefficients: Floats) -> Floats:
+        """load - matrix @ coefficients, cell by cell."""
+        terms = [(block.dofs, block.fluxes(coefficients)) for block in self.boundary.blocks]
+        terms += [(nodes[:1], np.array([flux])) for nodes, flux in self.boundary.ties]
+        for block in self.cells.blocks:
+            group = block.group
+            terms.append((group.dofs, (block.load - block.times(group.gather(coefficients))) * group.signs))
+        return add_vectors(self.space.size, terms)
+
+    def cell_energies(self, coefficients: Floats) -> Floats:
+        """Each cell's share of a(u, u). A Robin term counts with the cell at its edge."""
+        energies = np.zeros(len(self.space.mesh.cells))
+        for block in self.cells.blocks:
+            local = block.group.gather(coefficients)
+            if not self.cells.advective and not self.cells.reacts[block.group.cells].any():
+                # A constant has no energy, and would only add its rounding.
+                local[:, : block.group.element.vertex_count] -= local[:, :1].copy()
+            energies[block.group.cells] = np.einsum("ci,ci->c", local, block.times(local))
+        for edge_block in self.boundary.blocks:
+            if edge_block.matrix is not None:
+                local = coefficients[edge_block.dofs]
+                cells = self.space.mesh.edge_cells[edge_block.edges].max(axis=1)
+                np.add.at(energies, cells, np.einsum("ei,eij,ej->e", local, edge_block.matrix, local))
+        return energies
+
+    def solve(self, left_out: Ints | None = None, values: Floats | None = None) -> Floats:
+        """The coefficients of the solution. Functions `left_out` stay zero, and `values` replace the fixed ones."""
+        space, skeleton = self.space, self.space.skeleton_size
+        loose = self._loose_pieces
+        pins = np.array([nodes[0] for _, nodes in loose], dtype=np.int64)
+        numbers = self.numbering(pins if left_out is None else np.append(pins, left_out))
+        unknowns = int(numbers[:skeleton].max()) + 1
+        coefficients = (self.boundary.values if values is None else values).copy()
+
+        condensed = [_Condensed(block, coefficients, numbers) for block in self.cells.blocks]
+        loads = [(each.part.numbers, each.load) for each in condensed]
+        loads += [(numbers[block.dofs], block.fluxes(coefficients)) for block in self.boundary.blocks]
+        loads += [(numbers[nodes[:1]], np.array([flux])) for nodes, flux in self.boundary.ties]
+        constant = np.arange(unknowns) <= numbers[: space.vertex_count].max()
+        solution = solve_parts(
+            [each.part for each in condensed] + self._edge_parts(numbers),
+            add_vectors(unknowns, loads),
+            constant.astype(float),
+            definite=self.cells.symmetric and self.cells.least_reaction >= 0,
+        )
+        solution = np.append(solution, 0.0)
+        coefficients[:skeleton] += solution[numbers[:skeleton]]
+        for each in condensed:
+            each.restore_bubbles(solution, coefficients)
+        if loose:
+            self._centre(coefficients)
+        return coefficients
+
+    def _edge_parts(self, numbers: Ints) -> list[Part]:
+        return [Part(numbers[block.dofs], block.matrix) for block in self.boundary.blocks if block.matrix is not None]
+
+    @cached_property
+    def _loose_pieces(self) -> list[tuple[Ints, Ints]]:
+        """The cells and vertex functions of each piece on which u is fixed only up to a constant."""
+        mesh, nodes = self.space.mesh, self.space.edge_nodes
+        if self.boundary.anchors[mesh.boundary_edges].all():
+            return []
+        node_cells = np.empty(self.space.vertex_count, np.int64)
+        node_cells[nodes] = mesh.edge_cells.max(axis=1, keepdims=True)
+        pieces = mesh.cell_pieces
+        tied = [pieces[node_cells[np.column_stack((tie[1:], tie[:-1]))]] for tie, _ in self.boundary.ties]
+        pieces = components(pieces.max() + 1, np.vstack([np.empty((0, 2), np.int64), *tied]))[pieces]
+        held = np.union1d(pieces[mesh.edge_cells[self.boundary.anchors].max(axis=1)], pieces[self.cells.reacts])
+        of_piece = dict(groups(pieces[node_cells]))
+        return [(cells, of_piece[piece]) for piece, cells in groups(pieces) if piece not in held]
+
+    def _centre(self, coefficients: Floats) -> None:
+        """Check that the data of each loose piece balance, and give it a mean of zero."""
+        space, residual = self.space, self.residual(coefficients)
+        integrals = space.cell_integrals(coefficients)
+        sizes = np.zeros(len(space.mesh.cells))
+        for block in self.cells.blocks:
+            sizes[block.group.cells] = np.abs(self.load[block.group.dofs]).sum(axis=1) + np.abs(block.load).sum(axis=1)
+        for cells, nodes in self._loose_pieces:
+            excess = residual[nodes].sum()
+            if abs(excess) > _BALANCE * sizes[cells].sum() / 4:
+                raise CurvmeshError(
+                    f"There is no solution: the piece of the domain that holds {space.name(cells[0])} has only "
+                    f"insulated or Neumann boundaries, and its source and fluxes add up to {excess:.6g}, not to 0. "
+                    "Give it a Dirichlet or Robin condition, or make the data balance."
+                )
+            coefficients[nodes] -= integrals[cells].sum() / space.mesh.cell_areas[cells].sum()
+
+    def __repr__(self) -> str:
+        return f"<System of {self.space.size:,} functions, {len(self.free):,} free, for {self.problem!r}>"
+
+
+class _Condensed:
+    """A block with the fixed values moved to its load, and its bubbles eliminated."""
+
+    def __init__(self, block: Block, fixed_values: Floats, numbers: Ints) -> None:
+        group, matrix = block.group, block.matrix
+        n = group.element.size - group.element.bubble_count
+        load = block.load - block.times(group.gather(fixed_values))
+        self._group, self._size = group, n
+        if group.element.bubble_count:
+            inner, coupling, own = matrix[:, n:, n:], matrix[:, n:, :n], load[:, n:]
+            if (numbers[group.dofs[:, n:]] < 0).any():
+                used = numbers[group.dofs[:, n:]] >= 0
+                inner = np.where(used[:, :, None] & used[:, None, :], inner, np.eye(used.shape[1]))
+                coupling, own = coupling * used[..., None], own * used
+            try:
+                inverse = np.linalg.inv(inner)
+            except np.linalg.LinAlgError:
+                inverse = np.full(inner.shape, np.nan)
+            self._response, self._rest = inverse @ coupling, (inverse @ own[..., None])[..., 0]
+            load = load[:, :n] - (matrix[:, :n, n:] @ self._rest[..., None])[..., 0]
+            matrix = matrix[:, :n, :n] - matrix[:, :n, n:] @ self._response
+        self.part = Part(numbers[group.dofs[:, :n]], matrix, group.signs[:, :n])
+        self.load = load * group.signs[:, :n]
+
+    def restore_bubbles(self, solution: Floats, coefficients: Floats) -> None:
+        group, n = self._group, self._size
+        if group.element.bubble_count:
+            local = solution[self.part.numbers] * group.signs[:, :n]
+            coefficients[group.dofs[:, n:]] = self._rest - (self._response @ local[..., None])[..., 0]
+
+
+def cell_parts(blocks: Iterable[Block], numbers: Ints) -> list[Part]:
+    return [Part(numbers[block.group.dofs], block.matrix, block.group.signs) for block in blocks]
+
+
+def checked_problem(problem: Any) -> Problem:
+    if not isinstance(problem, Problem):
+        raise CurvmeshError(f"The problem must be a solver.Problem(...), not a {type(problem).__name__}.")
+    return problem

@@ -1,0 +1,1 @@
+"""Harmonic functions on a cell, through the boundary integral equation of their conjugates."""

@@ -1,0 +1,1 @@
+"""The local space of one cell, and integrals of its functions."""

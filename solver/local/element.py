@@ -1,0 +1,83 @@
+"""The local space of one shape of cell."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from curvmesh.arrays import Complexes, Floats, Ints
+from solver.bie.harmonic import Harmonic
+from solver.bie.outlines import Outlines
+from solver.bie.panels import Panels
+from solver.local.polynomials import Box
+
+
+@dataclass(frozen=True, eq=False)
+class Element:
+    """The vertex functions, then the edge functions, then the bubbles, in the cell's own frame.
+
+    Each is a harmonic function plus a polynomial, which only the bubbles have. The bubbles rise in degree,
+    and are orthonormal in energy.
+    """
+
+    outlines: Outlines  # of the batch that it was computed in
+    row: int
+    panels: Panels
+    degree: int  # the bubbles' Laplacians have two less
+    harmonic: Harmonic
+    box: Box
+    bubble_polynomials: Floats  # (polynomials up to `degree`, bubbles)
+    stiffness: Floats
+    moments: Floats  # the functions' integrals against the box's polynomials up to max(degree - 2, 0)
+    error: float  # the estimated error of the stiffness matrix, scaled to a unit diagonal
+    derived: dict[Any, Any] = field(default_factory=dict)  # what has been worked out from it so far
+
+    @cached_property
+    def outline(self) -> Outlines:
+        return self.outlines.take(np.array([self.row]))
+
+    @property
+    def size(self) -> int:
+        return len(self.stiffness)
+
+    @property
+    def bubble_count(self) -> int:
+        return self.bubble_polynomials.shape[1]
+
+    @property
+    def vertex_count(self) -> int:
+        return int(self.outlines.starts[self.row + 1] - self.outlines.starts[self.row])
+
+    @cached_property
+    def polynomials(self) -> Floats:
+        """The polynomial part of every function."""
+        return np.pad(self.bubble_polynomials, ((0, 0), (self.size - self.bubble_count, 0)))
+
+    @cached_property
+    def node_panels(self) -> Ints:
+        return np.repeat(np.arange(len(self.panels.count)), self.panels.count)
+
+    def evaluate(self, z: Complexes, order: int = 0, weights: Floats | None = None) -> list[Any]:
+        """The functions, or their combinations by the columns of `weights`, of shape (points, functions).
+
+        The list holds the values u; from order 1, ux + i uy; and at order 2, (uxx - uyy)/2 + i uxy and Δu.
+        """
+        harmonic = self.harmonic if weights is None else self.harmonic.combine(weights)
+        analytic = harmonic.evaluate(z, order)
+        results = [analytic[0].real, *(derivative.conj() for derivative in analytic[1:])]
+        if order == 2:
+            results.append(np.zeros(results[0].shape))
+        if self.bubble_count:
+            basis = self.box.values(z, self.degree)
+            coefficients = self.polynomials if weights is None else self.polynomials @ weights
+            results[0] = results[0] + basis @ coefficients
+            if order:
+                gradient = self.box.gradient(self.degree)
+                results[1] += basis @ (gradient @ coefficients)
+                if order == 2:
+                    results[2] += basis @ (gradient @ gradient @ coefficients) / 2
+                    results[3] += basis @ (gradient.conj() @ gradient @ coefficients).real
+        return results

@@ -1,0 +1,119 @@
+"""Eigenvalues and eigenfunctions."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks, progress
+from curvmesh.arrays import Floats, frozen
+from curvmesh.errors import CurvmeshError
+from curvmesh.mesh.mesh import Mesh, Selection
+from solver.assembly.cells import mass_blocks
+from solver.assembly.linear import DENSE_UP_TO, factorize
+from solver.assembly.scatter import sparse_matrix
+from solver.assembly.system import System, cell_parts, checked_problem
+from solver.problem.problem import Problem
+from solver.results.field import Field
+from solver.solving import assemble
+from solver.space import DEFAULT_ACCURACY, Space
+
+MOST_MODES = 1000
+
+
+class Modes(Sequence[Field]):
+    """The lowest eigenvalues, rising, as `values`. Item k is the eigenfunction of values[k], with L² norm 1."""
+
+    def __init__(self, system: System, values: Floats, vectors: Floats) -> None:
+        self.system, self.space, self.values = system, system.space, frozen(values)
+        self.unknowns = int(system.numbering().max()) + 1
+        self._fields = [Field(self.space, vector) for vector in vectors.T]
+        for k, field in enumerate(self._fields):
+            field.label = f"mode {k + 1}"
+
+    def __len__(self) -> int:
+        return len(self._fields)
+
+    @overload
+    def __getitem__(self, index: int) -> Field: ...
+    @overload
+    def __getitem__(self, index: slice) -> Sequence[Field]: ...
+    def __getitem__(self, index: Any) -> Field | Sequence[Field]:
+        return self._fields[index]
+
+    def __repr__(self) -> str:
+        return f"<Modes with eigenvalues {np.array2string(self.values, precision=6, threshold=12, separator=', ')}>"
+
+
+def eigenmodes(
+    mesh: Mesh,
+    problem: Problem | None = None,
+    count: int = 6,
+    degree: int | ArrayLike = 1,
+    edge_type: int = 2,
+    enrich: Selection = (),
+    *,
+    accuracy: float = DEFAULT_ACCURACY,
+    reuse: Field | Modes | Space | None = None,
+) -> Modes:
+    """The `count` lowest solutions of −∇·(A∇u) + cu = λu.
+
+    The problem's source is ignored, and its boundary conditions hold with zero data.
+    """
+    count = checks.whole(count, "The number of modes", 1, MOST_MODES)
+    problem = replace(checked_problem(Problem() if problem is None else problem), source=0.0)
+    reuse = reuse.space if isinstance(reuse, Modes) else reuse
+    system = assemble(mesh, problem, degree, edge_type, enrich, accuracy=accuracy, reuse=reuse)
+    if not system.cells.symmetric:
+        raise CurvmeshError("Modes need a symmetric problem: no advection, and a symmetric diffusion matrix.")
+    numbers = system.numbering()
+    size = int(numbers.max()) + 1
+    if size < count:
+        raise CurvmeshError(f"{count} modes need as many unknowns, and there are {size}. Raise the degree, or refine.")
+    progress.report("Finding modes")
+    stiffness = sparse_matrix(size, system.parts(numbers))
+    mass = sparse_matrix(size, cell_parts(mass_blocks(system.space), numbers))
+    # Below the whole spectrum, and by about its first gap.
+    shift = system.cells.least_reaction - system.cells.least_diffusion / float((np.ptp(mesh.points, axis=0) ** 2).sum())
+    vectors = _largest(mass, stiffness - shift * mass, count)
+    norms = np.einsum("ik,ik->k", vectors, mass @ vectors)
+    values = np.einsum("ik,ik->k", vectors, stiffness @ vectors) / norms
+    vectors = vectors / np.sqrt(norms) * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])
+    order = np.argsort(values)
+    return Modes(system, values[order], np.vstack((vectors, np.zeros(count)))[numbers][:, order])
+
+
+def _largest(mass: Any, energy: Any, count: int) -> Floats:
+    """The eigenvectors of mass x = μ energy x with the largest μ. Only `energy` has to be definite."""
+    from scipy.linalg import eigh
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    size = mass.shape[0]
+    if size <= max(DENSE_UP_TO, 4 * count):
+        return eigh(mass.toarray(), energy.toarray(), subset_by_index=(size - count, size - 1))[1]
+    solve = factorize(energy, pivot=False)
+
+    def apply_inverse(vector: Floats) -> Floats:
+        progress.report("Finding modes")
+        return solve(vector)
+
+    inverse = LinearOperator(mass.shape, apply_inverse, dtype=float)
+    rng = np.random.default_rng(0)
+    scale = energy.diagonal().sum() / mass.diagonal().sum()
+    values, vectors = eigsh(scale * mass, count, energy, Minv=inverse, which="LA", v0=rng.standard_normal(size))
+    # Lanczos can miss copies of a repeated eigenvalue. With those found taken out, any such is the largest left.
+    while True:
+        found = energy @ vectors
+
+        def deflated(x: Floats, found: Floats = found, values: Floats = values) -> Floats:
+            return scale * (mass @ x) - found @ (values * (found.T @ x))
+
+        rest = LinearOperator(mass.shape, deflated, dtype=float)
+        value, vector = eigsh(rest, 1, energy, Minv=inverse, which="LA", v0=rng.standard_normal(size), tol=1e-10)
+        if value[0] <= np.sort(values)[-count] * (1 + 1e-10):
+            return vectors[:, np.argsort(values)[-count:]]
+        values, vectors = np.append(values, value), np.hstack((vectors, vector))

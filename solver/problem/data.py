@@ -1,0 +1,149 @@
+"""A coefficient or boundary value, given as a number, a formula, a function, or a table of these."""
+
+from __future__ import annotations
+
+import numbers
+import reprlib
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from curvmesh import checks
+from curvmesh.arrays import Complexes, Floats
+from curvmesh.errors import CurvmeshError, FormulaError
+from curvmesh.formula import Formula
+
+Shape = tuple[int, ...]
+
+SCALAR: tuple[Shape, ...] = ((),)
+VECTOR: tuple[Shape, ...] = ((2,),)
+SCALAR_OR_MATRIX: tuple[Shape, ...] = ((), (2, 2))
+
+_WORDS = {(): "a number, a formula or a function of x and y", (2,): "a pair (x, y)", (2, 2): "a 2 x 2 matrix"}
+
+
+class Data:
+    """A function of position whose values have one of the allowed shapes. `what` names it in messages."""
+
+    def __init__(self, value: Any, what: str, shapes: tuple[Shape, ...] = SCALAR) -> None:
+        self.what, self._shapes = what, shapes
+        self._function: Callable[..., Any] | None = None
+        self.degree: int | None = None  # if it is known to be a polynomial
+        if callable(value) and not isinstance(value, Formula):
+            self._function = value
+            return
+        self._shape, entries = self._flatten(value, 0)
+        if self._shape not in shapes:
+            raise self._wrong_kind(value)
+        self._entries = [self._entry(entry) for entry in entries]
+        degrees = [0 if isinstance(e, float) else e.degree if isinstance(e, Formula) else None for e in self._entries]
+        if all(degree is not None for degree in degrees):
+            self.degree = max(degree or 0 for degree in degrees)
+
+    @property
+    def constant(self) -> Floats | None:
+        """The value, if it is the same everywhere."""
+        return np.reshape(self._entries, self._shape) if self.degree == 0 else None
+
+    @property
+    def is_formula(self) -> bool:
+        """Whether it is free of Python functions, and so can be evaluated anywhere without failing."""
+        return self._function is None and all(isinstance(entry, float | Formula) for entry in self._entries)
+
+    @property
+    def is_zero(self) -> bool:
+        return self.degree == 0 and not any(self._entries)
+
+    def __call__(self, z: Complexes) -> Floats:
+        """The values, of shape (*z.shape, *shape of one value). They are all finite."""
+        return self.require_finite(self.unchecked(z), z)
+
+    def unchecked(self, z: Complexes) -> Floats:
+        # Three points or more, so that a function's (2, n) and (n, 2) can be told apart.
+        flat = np.resize(z, max(z.size, 3)) if z.size else np.zeros(3)
+        x, y = flat.real.copy(), flat.imag.copy()
+        if self._function is not None:
+            values = self._call(self._function, x, y, self._shapes)
+        else:
+            columns = [np.full(len(x), e) if isinstance(e, float) else self._call(e, x, y) for e in self._entries]
+            values = np.stack(columns, axis=-1).reshape(len(x), *self._shape) if self._shape else columns[0]
+        return values[: z.size].reshape(*z.shape, *values.shape[1:])
+
+    def derivatives(self, z: Complexes, step: Floats) -> tuple[Complexes, Floats]:
+        """The gradient ux + i uy and the Laplacian of a scalar: exact for a formula, else by differences."""
+        if self._function is None and isinstance(formula := self._entries[0], Formula):
+            (dx, dxx), (dy, dyy) = (formula.derivatives(variable, z.real, z.imag) for variable in "xy")
+            return dx + 1j * dy, dxx + dyy
+        gradient, laplacian, middle = np.zeros(z.shape, complex), np.zeros(z.shape), self(z)
+        for axis in (1, 1j):
+            a, b, c, d = (self(z + k * axis * step) - middle for k in (-2, -1, 1, 2))
+            gradient += axis * (8 * (c - b) - (d - a)) / (12 * step)
+            laplacian += (16 * (c + b) - (d + a)) / (12 * step**2)
+        return gradient, laplacian
+
+    def require_finite(self, values: Any, z: Complexes) -> Any:
+        finite = np.isfinite(values)
+        if not finite.all():
+            first = tuple(np.argwhere(~finite)[0])
+            word = "NaN (not a number)" if np.isnan(values[first]) else "infinite"
+            raise CurvmeshError(f"{self.what} is {word} at {checks.place(z[first[: z.ndim]])}. It must be finite.")
+        return values
+
+    def _call(self, function: Callable[..., Any], x: Floats, y: Floats, shapes: tuple[Shape, ...] = SCALAR) -> Floats:
+        with np.errstate(all="ignore"):
+            try:
+                values = _per_point(function(x, y), len(x))
+            except (TypeError, ValueError):
+                # Functions written with `math` or `if` take one point at a time.
+                try:
+                    pairs = zip(x.tolist(), y.tolist(), strict=True)
+                    values = np.array([_per_point(function(*pair), 1)[0] for pair in pairs])
+                except (TypeError, ValueError, ArithmeticError) as error:
+                    message = f"{self.what} could not be evaluated as a function of x and y: {error}"
+                    raise CurvmeshError(message) from error
+        if values.shape[1:] not in shapes:
+            wanted = " or ".join(map(str, shapes))
+            raise CurvmeshError(f"{self.what} gave values of shape {values.shape[1:]} at each point, not {wanted}.")
+        return values
+
+    def _flatten(self, value: Any, depth: int) -> tuple[Shape, list[Any]]:
+        value = value.tolist() if isinstance(value, np.ndarray) else value
+        if not isinstance(value, list | tuple):
+            return (), [value]
+        parts = [self._flatten(item, depth + 1) for item in value] if len(value) == 2 and depth < 2 else []
+        if not parts or parts[0][0] != parts[1][0]:
+            raise self._wrong_kind(value)
+        return (2, *parts[0][0]), parts[0][1] + parts[1][1]
+
+    def _entry(self, value: Any) -> Any:
+        if isinstance(value, str):
+            try:
+                value = Formula(value)
+            except FormulaError as error:
+                raise FormulaError(f"{self.what}: {error}") from None
+        if isinstance(value, Formula) and value.degree == 0:
+            return checks.number(float(value(0, 0)), f"{self.what}, {reprlib.repr(value.text)},")
+        if isinstance(value, numbers.Real):
+            return checks.number(value, self.what)
+        if not callable(value):
+            raise self._wrong_kind(value)
+        return value
+
+    def _wrong_kind(self, value: Any) -> CurvmeshError:
+        wanted = ", or ".join(_WORDS[shape] for shape in self._shapes)
+        return CurvmeshError(f"{self.what} must be {wanted}, not {reprlib.repr(value)}.")
+
+
+def _per_point(result: Any, count: int) -> Floats:
+    """What a function returned for `count` points, with the points along the first axis."""
+    if isinstance(result, list | tuple) and len(result) == 2:
+        return np.stack([_per_point(part, count) for part in result], axis=1)
+    if result is None or np.iscomplexobj(result):
+        raise TypeError("it must return real numbers")
+    array = np.asarray(result, dtype=float)
+    if array.shape[:1] == (count,):
+        return array
+    if array.shape[-1:] == (count,):
+        return np.moveaxis(array, -1, 0)
+    return np.broadcast_to(array, (count, *array.shape))

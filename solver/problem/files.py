@@ -1,0 +1,152 @@
+"""Problems as tables of plain values: TOML files, and the section that a .cmesh file carries."""
+
+from __future__ import annotations
+
+import numbers
+import os
+import re
+import reprlib
+from collections.abc import Iterable, Mapping
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from curvmesh.errors import CurvmeshError, FileError, suggestion
+from curvmesh.formula import Formula
+from curvmesh.mesh.names import RESERVED
+from solver.problem.conditions import Condition, Dirichlet, Floating, Neumann, Robin, StressFree
+from solver.problem.problem import COEFFICIENTS, Problem
+
+LONGEST_FILE = 1_000_000
+# Python's parser takes quadratic time and memory over the parts of a dotted key.
+_DEEP_KEY = r"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){0,200}+"|'[^'\n]{0,200}+')[ \t]*+){40}"""
+
+_KINDS: dict[str, type[Condition]] = {
+    "dirichlet": Dirichlet,
+    "neumann": Neumann,
+    "robin": Robin,
+    "floating": Floating,
+    "stress_free": StressFree,
+}
+_SYMBOLS = {"a": "diffusion", "k": "diffusion", "conductivity": "diffusion", "b": "advection", "c": "reaction"}
+_SYMBOLS |= {"f": "source", "rhs": "source", "load": "source", "bc": "boundary"}
+
+
+def load_problem(path: str | os.PathLike[str]) -> Problem:
+    """The problem in a TOML file, or the one stored in a .cmesh file."""
+    import tomllib
+
+    from curvmesh.io import load_project
+    from curvmesh.io.files import read_text
+
+    name = Path(path).name
+    if Path(path).suffix.lower() == ".cmesh":
+        table = load_project(path).problem
+    else:
+        text = read_text(path)
+        if len(text) > LONGEST_FILE or re.search(_DEEP_KEY, text):
+            raise FileError(f"{name} is too large or too deeply nested to be a problem file.")
+        try:
+            table = tomllib.loads(text)
+        except (ValueError, RecursionError) as error:
+            raise FileError(f"{name} is not valid TOML: {error}.{_syntax_hint(text, str(error))}") from None
+    if not table:
+        raise FileError(f"{name} holds no problem. A problem file has lines such as: source = 1")
+    try:
+        return from_table(table)
+    except CurvmeshError as error:
+        raise type(error)(f"In {name}: {error}") from None
+
+
+def _syntax_hint(text: str, message: str) -> str:
+    found = re.search(r"at line (\d+)", message)
+    lines = text.split("\n")
+    line = lines[int(found[1]) - 1][:200] if found else text.rstrip().rpartition("\n")[2][:200]
+    if re.search(r"=\s*[-+]?\d+,\d", line):
+        return f" In {line.strip()!r}, write decimals with a point, as in 1.5."
+    if re.search("[“”‘’]", line):
+        return f' In {line.strip()!r}, use straight quotes: ".'
+    return f' The line is {line.strip()!r}. Formulas need quotes, as in source = "x*y".'
+
+
+def from_table(table: Mapping[str, Any]) -> Problem:
+    arguments = _known_keys(table, [*COEFFICIENTS, "boundary"], "the problem")
+    if "boundary" in arguments:
+        boundary = _table(arguments["boundary"], "boundary", "rim = { dirichlet = 0 }")
+        single = len(boundary) == 1 and not _is_condition_table(*boundary.values()) and _is_condition_table(boundary)
+        arguments["boundary"] = (
+            _condition(RESERVED, boundary) if single else {k: _condition(k, v) for k, v in boundary.items()}
+        )
+    return Problem(**arguments)
+
+
+def _table(value: Any, what: str, example: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise CurvmeshError(f"{what} must be a table such as {{ {example} }}, not {reprlib.repr(value)}.")
+    return value
+
+
+def _is_condition_table(value: Any) -> bool:
+    return isinstance(value, Mapping) and any(str(key).lower() in _KINDS for key in value)
+
+
+def _known_keys(table: Any, known: Iterable[str], what: str) -> dict[str, Any]:
+    """The table with its keys in lower case, all of which must be known."""
+    names = list(known)
+    result = {}
+    for key, value in _table(table, what.capitalize(), f"{names[0]} = 1").items():
+        word = str(key).strip().lower()
+        if word not in names:
+            hint = suggestion(_SYMBOLS.get(word, word), names)
+            if word in COEFFICIENTS:
+                hint = " Coefficients go at the top of the file, before the first [table]."
+            raise CurvmeshError(f"Unknown key {reprlib.repr(key)} in {what}.{hint} The keys are {', '.join(names)}.")
+        if word in result:
+            raise CurvmeshError(f"The key {word!r} is given twice in {what}.")
+        result[word] = value
+    return result
+
+
+def _condition(name: str, table: Any) -> Condition:
+    what = f"the condition for {name!r}"
+    if name in COEFFICIENTS and not isinstance(table, Mapping):
+        raise CurvmeshError(f"{name!r} stands under [boundary]. Move it to the top of the file.")
+    chosen = _known_keys(table, _KINDS, what)
+    if len(chosen) != 1:
+        raise CurvmeshError(f"{what.capitalize()} needs exactly one of {', '.join(_KINDS)}.")
+    ((word, value),) = chosen.items()
+    if word == "robin":
+        arguments = _known_keys(value, ["h", "ambient"], f"robin for {name!r}")
+        if "h" not in arguments:
+            raise CurvmeshError(f"{what.capitalize()} needs h, as in robin = {{ h = 3, ambient = 20 }}.")
+        return Robin(**arguments)
+    if word == "stress_free" and value is not True:
+        raise CurvmeshError(f"In {what}, stress_free can only be true.")
+    return _KINDS[word](*([] if word == "stress_free" else [value]))
+
+
+def to_table(problem: Problem) -> dict[str, Any]:
+    table = {name: _plain(getattr(problem, name), f"The {name}") for name in COEFFICIENTS}
+    boundary = problem.boundary if isinstance(problem.boundary, Mapping) else {RESERVED: problem.boundary}
+    return table | {"boundary": {name: _condition_table(name, condition) for name, condition in boundary.items()}}
+
+
+def _condition_table(name: str, condition: Condition) -> dict[str, Any]:
+    word = next(word for word, kind in _KINDS.items() if isinstance(condition, kind))
+    values = {f.name: _plain(getattr(condition, f.name), f"The condition for {name!r}") for f in fields(condition)}
+    return {word: values if len(values) > 1 else next(iter(values.values()), True)}
+
+
+def _plain(value: Any, what: str) -> Any:
+    value = value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+    if isinstance(value, Mapping):
+        return {name: _plain(each, what) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(each, what) for each in value]
+    if isinstance(value, Formula):
+        return value.text
+    if callable(value):
+        raise CurvmeshError(f"{what} is a Python function, which cannot be saved. Write it as a formula.")
+    return value if isinstance(value, str | int) or not isinstance(value, numbers.Real) else float(value)

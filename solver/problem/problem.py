@@ -1,0 +1,162 @@
+"""The model problem."""
+
+from __future__ import annotations
+
+import reprlib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+import numpy as np
+
+from curvmesh import checks
+from curvmesh.arrays import Complexes, Floats, Ints
+from curvmesh.errors import CurvmeshError
+from curvmesh.mesh.mesh import Mesh
+from curvmesh.mesh.names import RESERVED
+from solver.problem.conditions import Condition, Dirichlet, Floating, Neumann, StressFree
+from solver.problem.data import SCALAR, SCALAR_OR_MATRIX, VECTOR, Data, Shape
+
+COEFFICIENTS: dict[str, tuple[Any, tuple[Shape, ...]]] = {
+    "diffusion": (1.0, SCALAR_OR_MATRIX),
+    "advection": ((0.0, 0.0), VECTOR),
+    "reaction": (0.0, SCALAR),
+    "source": (0.0, SCALAR),
+}
+
+
+class ByRegion:
+    """One value for all cells, or a mapping from region names, in which "default" covers the rest."""
+
+    def __init__(self, value: Any, what: str, shapes: tuple[Shape, ...] = SCALAR, default: Any = None) -> None:
+        self._what = what
+        table = dict(value) if isinstance(value, Mapping) else {RESERVED: value}
+        if default is not None:
+            table.setdefault(RESERVED, default)
+        self.table = {
+            name: Data(each, what if name == RESERVED else f"{what} in {name!r}", shapes)
+            for name, each in table.items()
+        }
+
+    def by_code(self, mesh: Mesh) -> list[Data]:
+        """The data for each of the mesh's region codes. The last entry is for code -1, the unnamed cells."""
+        for name in self.table:
+            if name != RESERVED:
+                mesh.cell_names.find(name, "region")
+        unnamed = RESERVED if mesh.cell_names.codes.min() < 0 else mesh.cell_names.table[0]
+        names = [name if name in self.table else RESERVED for name in (*mesh.cell_names.table, unnamed)]
+        if any(name not in self.table for name in names):
+            raise CurvmeshError(f"{self._what} does not cover every cell. Add an entry for {RESERVED!r}.")
+        return [self.table[name] for name in names]
+
+
+@dataclass(frozen=True)
+class Material:
+    diffusion: Data
+    advection: Data
+    reaction: Data
+    source: Data
+
+
+@dataclass(frozen=True, repr=False)
+class Problem:
+    """−∇·(A∇u) + b·∇u + cu = f, with A the `diffusion`, b the `advection`, c the `reaction` and f the `source`.
+
+    Each is a number, a formula in x and y, or a function f(x, y); b is a pair of them, and A may be a
+    2 x 2 matrix. Each may also be a mapping from region names, where "default" covers the other cells.
+
+    `boundary` is one condition, or a mapping from the names of curves. There "default" covers the other
+    boundary edges, which without it are insulated.
+    """
+
+    diffusion: Any = 1.0
+    advection: Any = (0.0, 0.0)
+    reaction: Any = 0.0
+    source: Any = 0.0
+    boundary: Condition | Mapping[str, Condition] = field(default_factory=Dirichlet)
+
+    def __post_init__(self) -> None:
+        for name in (*COEFFICIENTS, "boundary"):
+            if isinstance(value := getattr(self, name), Mapping):
+                object.__setattr__(self, name, dict(value))
+        coefficients = {}
+        for name, (default, shapes) in COEFFICIENTS.items():
+            value = getattr(self, name)
+            still = name == "advection" and isinstance(value, int | float) and value == 0
+            coefficients[name] = ByRegion(default if still else value, f"The {name}", shapes, default)
+        self.__dict__["_coefficients"] = coefficients
+        for data in coefficients["diffusion"].table.values():
+            if data.constant is not None:
+                least_diffusion(data, data.constant[None], np.array([np.nan]))
+        for name, condition in self._conditions().items():
+            if not isinstance(condition, Condition):
+                raise CurvmeshError(
+                    f"The condition for {name!r} must be such as Dirichlet(0), Neumann(0) or Robin(h, ambient), "
+                    f"not {reprlib.repr(condition)}."
+                )
+
+    def materials(self, mesh: Mesh) -> list[Material]:
+        """The coefficients for each of the mesh's region codes, with -1 for the unnamed cells."""
+        columns = [coefficient.by_code(mesh) for coefficient in self.__dict__["_coefficients"].values()]
+        return [Material(*row) for row in zip(*columns, strict=True)]
+
+    def conditions(self, mesh: Mesh) -> Iterator[tuple[str | None, Condition, Ints]]:
+        """Each condition with its name and its edges. Every boundary edge has exactly one."""
+        table = self._conditions()
+        uncovered = np.zeros(len(mesh.edges), bool)
+        uncovered[mesh.boundary_edges] = True
+        for name, condition in table.items():
+            if name == RESERVED:
+                continue
+            edges = mesh.edge_names.find(name, "boundary")
+            inner = edges[~uncovered[edges]]
+            if len(inner) and not isinstance(condition, Dirichlet | Floating):
+                raise CurvmeshError(
+                    f"{name!r} runs inside the domain near {checks.place(mesh.edges[inner[0]].curve.z(0.5))}, where a "
+                    f"{type(condition).__name__} condition has no meaning. Only Dirichlet and Floating can hold there."
+                )
+            uncovered[edges] = False
+            yield name, condition, edges
+        if uncovered.any():
+            yield None, table.get(RESERVED, Neumann()), np.flatnonzero(uncovered)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The problem as plain values, laid out as in a problem file."""
+        from solver.problem.files import to_table
+
+        return to_table(self)
+
+    @staticmethod
+    def from_dict(table: Mapping[str, Any]) -> Problem:
+        """The problem that a table laid out as in a problem file describes."""
+        from solver.problem.files import from_table
+
+        return from_table(table)
+
+    def _conditions(self) -> Mapping[str, Condition]:
+        return self.boundary if isinstance(self.boundary, Mapping) else {RESERVED: self.boundary}
+
+    def __repr__(self) -> str:
+        plain = Problem()
+        texts = {f.name: repr(getattr(self, f.name)) for f in fields(self)}
+        return f"Problem({', '.join(f'{k}={text}' for k, text in texts.items() if text != repr(getattr(plain, k)))})"
+
+
+def torsion() -> Problem:
+    """Prandtl's problem for a twisted bar. The energy of its solution is the section's torsion constant J."""
+    return Problem(source=2.0, boundary=StressFree())
+
+
+def least_diffusion(data: Data, values: Floats, z: Complexes) -> Floats:
+    """The smallest eigenvalue of A's symmetric part at each point, which must be positive."""
+    least = values
+    if values.ndim > z.ndim:
+        xx, yy, xy = values[..., 0, 0], values[..., 1, 1], (values[..., 0, 1] + values[..., 1, 0]) / 2
+        largest = (xx + yy) / 2 + np.hypot((xx - yy) / 2, xy)
+        safe = np.where(largest > 0, largest, 1.0)
+        least = np.where(largest > 0, xx * (yy / safe) - xy * (xy / safe), largest)
+    if not (least > 0).all():
+        worst = np.unravel_index(least.argmin(), least.shape)
+        where = "" if np.isnan(z[worst]) else f" at {checks.place(z[worst])}"
+        raise CurvmeshError(f"{data.what} must be positive definite, but is {values[worst].tolist()}{where}.")
+    return least
