@@ -48,4 +48,4 @@ def remove_cells(mesh: Mesh, cells: Ints, name: str | None) -> Mesh:
     if name is not None:
         bared = new.boundary_edges[~np.isin(edges[new.boundary_edges], mesh.boundary_edges)]
         new = replace(new, edge_names=new.edge_names.assign(bared, name))
-    return checked(mesh, new, kept[:0], boundary=True)
+    return checked(mesh, new, np.empty(0, np.int64), boundary=True)

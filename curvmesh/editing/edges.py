@@ -63,19 +63,19 @@ def with_profile(mesh: Mesh, edges: Ints, profile: Profile, side: str) -> Mesh:
         raise GeometryError(unknown_name("side", side, SIDES))
     chords = mesh.edge_chords[edges]
     backward = np.where(np.abs(chords.real) > 1e-6 * np.abs(chords), chords.real, chords.imag) < 0
-    mirrored = _odd_edges(mesh, edges, backward) if side == "alternate" else side == "right"
+    mirrored = _black_edges(mesh, edges, backward) if side == "alternate" else side == "right"
     variants = [profile, profile.reversed(), profile.mirrored(), profile.mirrored().reversed()]
     return _lay(mesh, edges, variants, backward + 2 * mirrored)
 
 
-def _odd_edges(mesh: Mesh, edges: Ints, backward: Bools) -> Bools:
-    """The edges that start at a white vertex, if the vertices are coloured like a chessboard as far as they can be."""
+def _black_edges(mesh: Mesh, edges: Ints, backward: Bools) -> Bools:
+    """The edges that start at a black vertex, if the vertices are chequered, as far as they can be, from the lowest."""
     neighbours: list[list[int]] = [[] for _ in mesh.points]
     for a, b in mesh.edge_vertices.tolist():
         neighbours[a].append(b)
         neighbours[b].append(a)
     colours = [-1] * len(neighbours)
-    for root in np.lexsort(mesh.points.T).tolist():
+    for root in np.argsort(mesh.points @ (1, 1.2345)).tolist():
         if colours[root] < 0:
             colours[root], queue = 0, [root]
             for vertex in queue:
@@ -83,7 +83,7 @@ def _odd_edges(mesh: Mesh, edges: Ints, backward: Bools) -> Bools:
                     if colours[other] < 0:
                         colours[other] = 1 - colours[vertex]
                         queue.append(other)
-    return np.array(colours)[mesh.edge_vertices[edges, backward.astype(np.int64)]] == 1
+    return np.array(colours)[mesh.edge_vertices[edges, backward.astype(np.int64)]] == 0
 
 
 def _lay(mesh: Mesh, edges: Ints, laid: Sequence[Profile], choices: Ints) -> Mesh:

@@ -20,7 +20,7 @@ def tile(unit: Mesh, nx: int, ny: int, vectors: tuple[complex, complex] | None) 
     unit.require_valid()
     if nx * ny * len(unit.edges) > MOST_EDGES:
         raise GeometryError(f"{nx:,} by {ny:,} copies would have more than {MOST_EDGES:,} edges. Ask for fewer.")
-    sides = 2 * unit.boundary_edges + (unit.edge_cells[unit.boundary_edges, 0] < 0)
+    sides = unit.boundary_sides
     a, b = vectors or _lattice_of(unit, sides)
     if abs(cross(a, b)) <= 1e-9 * abs(a * b):
         raise GeometryError(f"The lattice vectors {checks.place(a)} and {checks.place(b)} must not be parallel.")

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from curvmesh.arrays import Ints
+from curvmesh.mesh.boundary import boundary_defects
 from curvmesh.mesh.defects import InvalidMesh
 from curvmesh.mesh.mesh import Mesh
-from curvmesh.mesh.validation import boundary_defects, cell_defects
+from curvmesh.mesh.validation import cell_defects
 
 REFUSAL = "The edit would make the mesh invalid."
 

@@ -53,15 +53,14 @@ def find_contacts(strips: Strips, groups: Ints, most: int) -> dict[tuple[int, in
 
 
 def _turned(strips: Strips) -> Floats:
-    """The running total of the turn along the strips, leaving out arcs, which cannot meet themselves."""
+    """The running total of the turn along the strips, leaving out arcs and other curves that never face backwards."""
     shapes, ids = strips.mesh.shapes, strips.mesh.edge_shapes[strips.edges]
     general = np.isnan(shapes.sweeps[ids])
     turns = np.zeros(len(strips))
     if general.any():
-        tables = {index: np.abs(strip_table(shapes[index])[:, 3]) for index in set(ids[general].tolist())}
-        # So must a curve that waves without ever facing backwards.
-        tables = {k: turn * (np.ptp(np.cumsum(strip_table(shapes[k])[:, 3])) > 2.2) for k, turn in tables.items()}
-        turns[general[strips.items]] = np.concatenate([tables[index] for index in ids[general].tolist()])
+        signed = {index: strip_table(shapes[index])[:, 3] for index in set(ids[general].tolist())}
+        sizes = {index: np.abs(turn) * (np.ptp(np.cumsum(turn)) > 1.9) for index, turn in signed.items()}
+        turns[general[strips.items]] = np.concatenate([sizes[index] for index in ids[general].tolist()])
     return np.append(0.0, np.cumsum(turns))
 
 
@@ -82,18 +81,16 @@ def _search(
         joints, reach, tolerance = all_joints[:, pairs], reaches[pairs], tolerances[pairs]
         gap, nearest = _gaps(a, b)
         live = (gap <= a.slack + b.slack + tolerance) & ~closed[pairs]
-        cornered = np.zeros(len(a), bool)
         for joint in joints:
             (u, at_a, far_a), (v, at_b, far_b) = _from_joint(a, joint), _from_joint(b, joint)
             corner = at_a & at_b
             parted = np.abs(np.angle(u * v.conj())) > _spread(a, tolerance) + _spread(b, tolerance)
             live &= ~(corner & parted) & ~(np.maximum(far_a, far_b) < reach)
             nearest = np.where(corner, joint + np.where(far_a < far_b, u, v) / 2, nearest)
-            cornered |= corner
         if not live.any():
             continue
         a, b, pairs, joints, nearest = a[live], b[live], pairs[live], joints[:, live], nearest[live]
-        reach, tolerance, cornered = reach[live], tolerance[live], cornered[live]
+        reach, tolerance = reach[live], tolerance[live]
 
         settled = (a.slack + b.slack <= tolerance / 2) | (depth > 60)
         touching = settled
@@ -102,7 +99,7 @@ def _search(
             middle = a.z(0.5)
             touching = settled | (_distance(middle, b) <= tolerance)
             nearest = np.where(settled, nearest, middle)
-        touching = touching & ((cornered & settled) | ~(np.abs(nearest - joints) < reach).any(axis=0))
+        touching = touching & ~(np.abs(nearest - joints) < reach).any(axis=0)
         closed[pairs[touching]] = True
         for k in np.flatnonzero(touching)[np.unique(pairs[touching], return_index=True)[1]].tolist():
             found.setdefault((int(a.items[k]), int(b.items[k])), complex(nearest[k]))

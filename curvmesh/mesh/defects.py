@@ -6,8 +6,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from curvmesh import checks
+from curvmesh.arrays import Bools
 from curvmesh.errors import GeometryError
+from curvmesh.mesh.tables import MeshTables
 
 # A broken file can have a defect at every edge. No more than this many of a kind are listed.
 MOST_OF_A_KIND = 1000
@@ -45,3 +49,12 @@ class InvalidMesh(GeometryError):
     def __str__(self) -> str:
         rest = len(self.defects) - 3
         return " ".join([self.args[0], *map(str, self.defects[:3]), *([f"(And {rest:,} more.)"] * (rest > 0))])
+
+
+def some(faulty: Bools) -> list[int]:
+    """The faulty items, or as many of them as are listed."""
+    return np.flatnonzero(faulty)[:MOST_OF_A_KIND].tolist()
+
+
+def middle(mesh: MeshTables, edge: int) -> complex:
+    return complex(mesh.edge_z(np.array([edge]), np.array([0.5]))[0])

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property, lru_cache
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -125,7 +126,12 @@ class Shapes:
     @cached_property
     def ends(self) -> Complexes:
         """Where each shape starts and ends, which is at 0 and 1 up to rounding, of shape (shapes, 2)."""
-        return self._column(np.tile([0j, 1], (len(self), 1)), lambda curve: curve.ends)
+        ends, arcs = np.empty((len(self), 2), complex), (self.sweeps != 0) & (np.abs(self.sweeps) < math.tau)
+        ends[~arcs] = [curve.ends for curve in compress(self, ~arcs)]
+        states = [(state["start"], state["velocity"]) for state in (arc.state() for arc in compress(self, arcs))]
+        start, velocity = np.reshape(states, (-1, 2)).T
+        ends[arcs] = np.column_stack((start, start + arc_offsets(velocity, self.sweeps[arcs], 1.0)))
+        return frozen(ends)
 
     @cached_property
     def end_directions(self) -> Complexes:

@@ -26,7 +26,7 @@ def check_structure(mesh: MeshTables) -> None:
     _runs(mesh.cell_starts, len(mesh.loop_starts) - 1, "cell", "loop")
     _require(mesh.edge_names.codes.shape == (len(pairs),), "each edge must have one name or none")
     _require(mesh.cell_names.codes.shape == (len(mesh.cell_starts) - 1,), "each cell must have one region or none")
-    _require(isinstance(mesh.shapes[0], Line), "the first shape must be the straight one")
+    _require(len(mesh.shapes) > 0 and isinstance(mesh.shapes[0], Line), "the first shape must be the straight one")
     misfits = ~(np.abs(mesh.shapes.ends - (0, 1)).max(axis=1) < 1e-6)
     _require(not misfits.any(), f"shape {misfits.argmax()} must run from (0, 0) to (1, 0)")
 

@@ -69,6 +69,11 @@ class MeshTables:
         return frozen(np.flatnonzero(np.minimum(*self.edge_cells.T) < 0))
 
     @cached_property
+    def boundary_sides(self) -> Ints:
+        """The side of each of `boundary_edges` that has the cell."""
+        return frozen(2 * self.boundary_edges + (self.edge_cells[self.boundary_edges, 0] < 0))
+
+    @cached_property
     def cell_side_starts(self) -> Ints:
         """Where each cell's run of `sides` starts."""
         return frozen(self.loop_starts[self.cell_starts])
