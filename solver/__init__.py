@@ -1,5 +1,6 @@
 """Trefftz finite elements on curvilinear polygons, for −∇·(A∇u) + b·∇u + cu = f."""
 
+from solver.adaptivity.adapt import adapt
 from solver.edges.spanning import SpanningSet
 from solver.interpolation import interpolate
 from solver.modes import eigenmodes
@@ -10,6 +11,7 @@ from solver.results.field import Field
 from solver.results.solution import Solution
 from solver.solving import assemble, solve
 from solver.space import Space
+from solver.studies import study, sweep
 
 __all__ = [
     "Dirichlet",
@@ -21,10 +23,13 @@ __all__ = [
     "Solution",
     "Space",
     "SpanningSet",
+    "adapt",
     "assemble",
     "eigenmodes",
     "interpolate",
     "load_problem",
     "solve",
+    "study",
+    "sweep",
     "torsion",
 ]

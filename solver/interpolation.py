@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from curvmesh.arrays import Floats, Ints, chunks, groups
 from curvmesh.mesh.mesh import Mesh, Selection
-from solver.assembly.boundary import set_edge_functions
+from solver.assembly.boundary import NONE, set_edge_functions
 from solver.assembly.edge_rule import EdgeRule
 from solver.assembly.sampling import Sampler
 from solver.local.integrals import moments
@@ -65,7 +65,7 @@ def _project_on_edges(space: Space, edges: Ints, data: Data, coefficients: Float
             weights = np.sqrt(da[part, None] * db) / np.abs(z[part, None] - w)
             quotients = ((a[part, None] - b) * weights[..., None]).reshape(-1, width + 1)
             gram[k] += quotients.T @ quotients
-    set_edge_functions(coefficients, first, gram[:, :width, :width], gram[:, :width, width])
+    set_edge_functions(coefficients, first, gram[:, :width, :width], gram[:, :width, width], NONE)
 
 
 def _project_laplacians(space: Space, data: Data, given: Data | None, coefficients: Floats) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, overload
@@ -44,6 +45,31 @@ class Modes(Sequence[Field]):
     def __getitem__(self, index: slice) -> Sequence[Field]: ...
     def __getitem__(self, index: Any) -> Field | Sequence[Field]:
         return self._fields[index]
+
+    def plot(self, path: str | os.PathLike[str] | None = None) -> Any:
+        """Draw the first twelve modes side by side, save them if a `path` is given, and return the figure."""
+        from curvmesh import plotting
+
+        shown = self._fields[:12]
+        columns = min(len(shown), 3 if len(shown) < 10 else 4)
+        rows = -(-len(shown) // columns)
+        figure: Any = plotting.new_axes(managed=path is None).figure
+        figure.clear()
+        figure.set_size_inches(3.2 * columns, 3.2 * rows)
+        for k, field in enumerate(shown):
+            ax = figure.add_subplot(rows, columns, k + 1)
+            field.plot(ax=ax, edges=False, colorbar=False, title=f"λ = {self.values[k]:.8g}").set_axis_off()
+        if path is not None:
+            plotting.save_figure(figure, path)
+        return figure
+
+    def export(self, path: str | os.PathLike[str], density: float | None = None) -> None:
+        """Write all modes to one file for ParaView and other tools, as mode_1, mode_2 and so on."""
+        from curvmesh.io.fields import write_fields
+
+        first = self._fields[0].sample(density)
+        data = {f"mode_{k + 1}": field.sample(density).values for k, field in enumerate(self._fields)}
+        write_fields(path, first.points, first.triangles, data, {"cell": first.cells})
 
     def __repr__(self) -> str:
         return f"<Modes with eigenvalues {np.array2string(self.values, precision=6, threshold=12, separator=', ')}>"

@@ -9,7 +9,7 @@ from solver.assembly.system import System, checked_problem
 from solver.problem.problem import Problem
 from solver.results.field import Field
 from solver.results.solution import Solution
-from solver.space import DEFAULT_ACCURACY, Space
+from solver.space import DEFAULT_ACCURACY, Space, checked_mesh
 
 
 def solve(
@@ -43,14 +43,12 @@ def assemble(
     reuse: Field | Space | None = None,
 ) -> System:
     """The linear system that `solve` would solve, with its space, matrices and load vector."""
-    check_names(mesh, problem)
+    check_inputs(mesh, problem)
     earlier = reuse.space if isinstance(reuse, Field) else reuse
     return System(Space(mesh, degree, edge_type, enrich, accuracy=accuracy, reuse=earlier), problem)
 
 
-def check_names(mesh: Mesh, problem: Problem) -> None:
+def check_inputs(mesh: Mesh, problem: Problem) -> None:
     """Fail on a misspelt name before the long work, not after it."""
-    problem = checked_problem(problem)
-    if isinstance(mesh, Mesh):
-        problem.materials(mesh)
-        list(problem.conditions(mesh))
+    checked_problem(problem).materials(checked_mesh(mesh))
+    list(problem.conditions(mesh))

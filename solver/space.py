@@ -70,29 +70,24 @@ class Space:
         accuracy: float = DEFAULT_ACCURACY,
         reuse: Space | None = None,
     ) -> None:
-        if not isinstance(mesh, Mesh):
-            hint = " Call its mesh() method first." if hasattr(mesh, "mesh") else ""
-            raise CurvmeshError(f"The solver needs a Mesh, not a {type(mesh).__name__}.{hint}")
-        self.mesh = mesh
+        self.mesh = checked_mesh(mesh)
         self.edge_type = checks.whole(edge_type, "The edge type", 1, 2)
         self.accuracy = checks.positive(accuracy, "The accuracy")
         if not FINEST_ACCURACY <= self.accuracy <= 1e-3:
             raise CurvmeshError(f"The accuracy must lie between {FINEST_ACCURACY:g} and 0.001, not at {accuracy:g}.")
-        degrees = _checked_degrees(degree, len(mesh.cells))
-        self.degree = int(degrees.max())
+        edge_degrees, cell_degrees = spread_degrees(mesh, degree, enrich)
+        self.degree = int(edge_degrees.max())
         mesh.require_valid()
-        edge_degrees = np.append(degrees, 0)[mesh.edge_cells].max(axis=1)
-        degrees[mesh.select_cells(() if enrich is None else enrich)] += 1
-        self._build(edge_degrees, degrees, reuse)
+        self._build(edge_degrees, cell_degrees, reuse)
 
     @classmethod
     def with_degrees(
-        cls, mesh: Mesh, edge_degrees: Ints, cell_degrees: Ints, accuracy: float, reuse: Space | None = None
+        cls, mesh: Mesh, edge_degrees: Ints, cell_degrees: Ints, edge_type: int, accuracy: float, reuse: Space | None
     ) -> Space:
-        """A space of Type 2 in which every edge, and the bubbles of every cell, have a degree of their own."""
+        """A space in which every edge, and the bubbles of every cell, have a degree of their own."""
         mesh.require_valid()
         space = object.__new__(cls)
-        space.mesh, space.edge_type, space.accuracy = mesh, 2, accuracy
+        space.mesh, space.edge_type, space.accuracy = mesh, edge_type, accuracy
         space.degree = int(max(edge_degrees.max(), cell_degrees.max()))
         space._build(edge_degrees, cell_degrees, reuse)
         return space
@@ -235,12 +230,23 @@ class Space:
         return f"<Space of degree {self.degree}, Type {self.edge_type}: {self.size:,} functions on {self.mesh!r}>"
 
 
-def _checked_degrees(degree: Any, count: int) -> Ints:
-    if np.ndim(degree) == 0:
-        return np.full(count, checks.whole(degree, "The degree", 1, HIGHEST_DEGREE))
-    if np.shape(degree) != (count,):
+def checked_mesh(mesh: Any) -> Mesh:
+    if not isinstance(mesh, Mesh):
+        hint = " Call its mesh() method first." if callable(getattr(mesh, "mesh", None)) else ""
+        raise CurvmeshError(f"The solver needs a Mesh, not a {type(mesh).__name__}.{hint}")
+    return mesh
+
+
+def spread_degrees(mesh: Mesh, degree: Any, enrich: Selection | None) -> tuple[Ints, Ints]:
+    """The degree of each edge, and of each cell's bubbles."""
+    count = len(mesh.cells)
+    if np.ndim(degree) and np.shape(degree) != (count,):
         raise CurvmeshError(f"The degree must be one number, or one for each of the {count} cells.")
-    return np.array([checks.whole(each, "The degree", 1, HIGHEST_DEGREE) for each in degree])
+    listed = degree if np.ndim(degree) else [degree]
+    degrees = np.resize([checks.whole(each, "The degree", 1, HIGHEST_DEGREE) for each in listed], count)
+    edge_degrees = np.append(degrees, 0)[mesh.edge_cells].max(axis=1)
+    degrees[mesh.select_cells(() if enrich is None else enrich)] += 1
+    return edge_degrees, degrees
 
 
 def _vertex_functions(mesh: Mesh) -> Ints:

@@ -7,13 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvmesh import checks
-from curvmesh.arrays import Bools, Floats, Ints, components, cross, expand, groups
+from curvmesh.arrays import Bools, Floats, Ints, components, cross, expand, frozen, groups
 from curvmesh.errors import CurvmeshError
 from solver.assembly.edge_rule import EdgeRule
 from solver.problem.conditions import Dirichlet, Floating, Neumann, Robin
 from solver.problem.data import Data
 from solver.problem.problem import Problem
 from solver.space import Space
+
+NONE = frozen(np.empty(0, np.int64))
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,12 @@ class BoundaryTerms:
         self._space = space
         self.blocks: list[EdgeBlock] = []
         self.fixed: Bools = np.zeros(space.size, bool)
-        self.values: Floats = np.zeros(space.size)
+        self._vertex_values: Floats = np.zeros(space.size)
         self.held: Bools = np.zeros(len(space.mesh.edges), bool)  # edges on which the flux is not prescribed
         self.anchors: Bools = self.held.copy()  # edges that keep u from shifting by a constant
         self.ties: list[tuple[Ints, float]] = []  # vertex functions that share one unknown, and their total flux
         self._dirichlet: list[tuple[Ints, Data]] = []
+        self._projections: list[tuple[EdgeRule, Floats, Floats]] = []
         for name, condition, edges in problem.conditions(space.mesh):
             if isinstance(condition, Dirichlet):
                 self._dirichlet.append((edges, condition.data("value", name)))
@@ -53,6 +56,13 @@ class BoundaryTerms:
             else:
                 self._stress_free(edges)
         self._fix()
+
+    def values(self, left_out: Ints) -> Floats:
+        """The coefficients of the fixed functions, and zero for the others and for those `left_out`."""
+        values = self._vertex_values.copy()
+        for rule, gram, loads in self._projections:
+            set_edge_functions(values, rule, gram, loads, left_out)
+        return values
 
     def _neumann(self, edges: Ints, flux: Data) -> None:
         if not flux.is_zero:
@@ -103,15 +113,15 @@ class BoundaryTerms:
             np.add.at(total, space.edge_nodes[edges], data(mesh.z[mesh.edge_vertices[edges]]))
             np.add.at(count, space.edge_nodes[edges], 1)
         nodes = np.flatnonzero(count)
-        self.fixed[nodes], self.values[nodes] = True, total[nodes] / count[nodes]
+        self.fixed[nodes], self._vertex_values[nodes] = True, total[nodes] / count[nodes]
         for edges, data in self._dirichlet:
             edges = edges[np.diff(space.edge_starts)[edges] > 0]
             if data.constant is not None:
-                edges = edges[(self.values[space.edge_nodes[edges]] != data.constant).any(axis=1)]
+                edges = edges[(self._vertex_values[space.edge_nodes[edges]] != data.constant).any(axis=1)]
             if len(edges):
                 rule = EdgeRule.on(space, edges, [data])
-                linear = (rule.functions[..., :2] @ self.values[rule.dofs[rule.owner, :2, None]])[..., 0]
-                set_edge_functions(self.values, rule, rule.products(), rule.loads(data(rule.z) - linear))
+                linear = (rule.functions[..., :2] @ self._vertex_values[rule.dofs[rule.owner, :2, None]])[..., 0]
+                self._projections.append((rule, rule.products(), rule.loads(data(rule.z) - linear)))
         for nodes, _ in self.ties:
             if self.fixed[nodes].any() or sum(np.isin(nodes, other).any() for other, _ in self.ties) > 1:
                 raise CurvmeshError(
@@ -119,9 +129,9 @@ class BoundaryTerms:
                 )
 
 
-def set_edge_functions(coefficients: Floats, rule: EdgeRule, gram: Floats, loads: Floats) -> None:
-    """Solve each edge's projection onto its edge functions, and store the result."""
+def set_edge_functions(coefficients: Floats, rule: EdgeRule, gram: Floats, loads: Floats, left_out: Ints) -> None:
+    """Solve each edge's projection onto its edge functions, other than those left out, and store the result."""
     dofs = rule.dofs[:, 2:]
-    real = dofs != rule.dofs[:, :1]
-    padded = gram[:, 2:, 2:] + ~real[:, None] * np.eye(dofs.shape[1])
-    coefficients[dofs[real]] = np.linalg.solve(padded, loads[:, 2:, None])[..., 0][real]
+    used = (dofs != rule.dofs[:, :1]) & ~np.isin(dofs, left_out)
+    padded = np.where(used[:, :, None] & used[:, None, :], gram[:, 2:, 2:], np.eye(dofs.shape[1]))
+    coefficients[dofs[used]] = np.linalg.solve(padded, loads[:, 2:, None])[..., 0][used]

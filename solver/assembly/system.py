@@ -10,7 +10,7 @@ import numpy as np
 
 from curvmesh.arrays import Floats, Ints, components, groups
 from curvmesh.errors import CurvmeshError
-from solver.assembly.boundary import BoundaryTerms
+from solver.assembly.boundary import NONE, BoundaryTerms
 from solver.assembly.cells import Block, CellTerms, mass_blocks
 from solver.assembly.linear import solve_parts
 from solver.assembly.scatter import Part, add_vectors, sparse_matrix
@@ -56,13 +56,12 @@ class System:
         numbers = self.numbering()
         return condition_number(sparse_matrix(numbers.max() + 1, self.parts(numbers)), scaled)
 
-    def numbering(self, left_out: Ints | None = None) -> Ints:
+    def numbering(self, left_out: Ints = NONE) -> Ints:
         """The unknown that each function belongs to, or -1."""
         own = ~self.boundary.fixed
         for nodes, _ in self.boundary.ties:
             own[nodes[1:]] = False
-        if left_out is not None:
-            own[left_out] = False
+        own[left_out] = False
         numbers = np.where(own, np.cumsum(own) - 1, -1)
         for nodes, _ in self.boundary.ties:
             numbers[nodes] = numbers[nodes[0]]
@@ -96,14 +95,14 @@ class System:
                 np.add.at(energies, cells, np.einsum("ei,eij,ej->e", local, edge_block.matrix, local))
         return energies
 
-    def solve(self, left_out: Ints | None = None, values: Floats | None = None) -> Floats:
-        """The coefficients of the solution. Functions `left_out` stay zero, and `values` replace the fixed ones."""
+    def solve(self, left_out: Ints = NONE) -> Floats:
+        """The coefficients of the solution. Functions `left_out` stay zero."""
         space, skeleton = self.space, self.space.skeleton_size
         loose = self._loose_pieces
         pins = np.array([nodes[0] for _, nodes in loose], dtype=np.int64)
-        numbers = self.numbering(pins if left_out is None else np.append(pins, left_out))
+        numbers = self.numbering(np.append(pins, left_out))
         unknowns = int(numbers[:skeleton].max()) + 1
-        coefficients = (self.boundary.values if values is None else values).copy()
+        coefficients = self.boundary.values(left_out)
 
         condensed = [_Condensed(block, coefficients, numbers) for block in self.cells.blocks]
         loads = [(each.part.numbers, each.load) for each in condensed]

@@ -48,6 +48,7 @@ class EdgeSpaces:
 
     def count_up_to(self, kinds: Ints, degrees: Ints) -> Ints:
         """How many of each kind's edge functions, which rise in degree, span those of a lower degree."""
+        degrees = np.maximum(degrees, 1)
         counts = np.where(self._sweep[kinds] == 0, degrees - 1, 2 * degrees - 1)
         for k in np.flatnonzero(np.isnan(self._sweep[kinds])):
             counts[k] = curved_functions(self.shapes[self.shape[kinds[k]]], int(degrees[k])).count

@@ -1,0 +1,1 @@
+"""Error estimates, and refinement until a tolerance is met."""

@@ -1,0 +1,46 @@
+"""The arguments that `solve` and `study` share."""
+
+from __future__ import annotations
+
+import argparse
+from typing import TYPE_CHECKING, Any
+
+from curvmesh.cli import shared
+
+if TYPE_CHECKING:
+    from curvmesh.mesh.mesh import Mesh
+    from solver import Problem
+
+DEFAULT_PROBLEM = "-div grad u = 1, with u = 0 on the boundary (the default)"
+
+
+def add_method_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--problem", metavar="TOML", help="a problem file, or the word torsion")
+    parser.add_argument("-p", "--degree", type=int, help="the degree of the elements (default 1)")
+    parser.add_argument("--edge-type", type=int, choices=(1, 2), help="the paper's type of edge space (default 2)")
+    parser.add_argument(
+        "--enrich", nargs="*", metavar="CELL", help="regions or cell numbers that get the bubbles of the next degree"
+    )
+    parser.add_argument("--accuracy", type=shared.number, help="of the quadrature on each cell (default 1e-9)")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def method_options(args: argparse.Namespace, mesh: Mesh) -> dict[str, Any]:
+    """The keyword arguments of `solve` that were given."""
+    options = {name: getattr(args, name) for name in ("degree", "edge_type", "accuracy", "enrich")}
+    if args.enrich:
+        options["enrich"] = [int(w) if w.isdecimal() and w not in mesh.cell_names.table else w for w in args.enrich]
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def choose_problem(args: argparse.Namespace, stored: dict[str, Any] | None = None) -> tuple[Problem, str]:
+    """The problem to solve, and words that say which it is."""
+    import solver
+
+    if args.problem is not None and args.problem.lower() == "torsion":
+        return solver.torsion(), "torsion, so the energy is the torsion constant J"
+    if args.problem is not None:
+        return solver.load_problem(args.problem), f"from {args.problem}"
+    if stored:
+        return solver.Problem.from_dict(stored), f"stored in {args.file}"
+    return solver.Problem(source=1.0), DEFAULT_PROBLEM
