@@ -39,7 +39,7 @@ def _mapped_shapes(mesh: Mesh, affine: Affine) -> tuple[Shapes, Ints]:
         shares = affine.b * chords.conj() / affine.linear(chords)
     rows = np.column_stack((ids, shares.real, shares.imag))
     leaders, kinds = np.unique(match_rows(rows, np.full(len(rows), 1e-13)), return_inverse=True)
-    images = (mesh.shapes[ids[k]].mapped(Affine(1 - complex(shares[k]), complex(shares[k]))) for k in leaders)
+    images = (mesh.shapes[int(ids[k])].mapped(Affine(1 - complex(shares[k]), complex(shares[k]))) for k in leaders)
     shapes, indices = Shapes.collect([STRAIGHT, *map(shape_of, images)])
     edge_shapes = np.zeros(len(mesh.edge_shapes), np.int64)
     edge_shapes[curved] = indices[kinds + 1]

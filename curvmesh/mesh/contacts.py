@@ -36,16 +36,19 @@ def find_contacts(strips: Strips, groups: Ints, most: int) -> dict[tuple[int, in
     kept = (strips.items[low] != strips.items[high]) | ((turned[high + 1] - turned[low] > 3) & (high - low > 1))
     low, high = low[kept], high[kept]
 
+    leaving = mesh.leaving(2 * edges[:, None] + np.arange(2))
     found: dict[tuple[int, int], complex] = {}
     for batch in chunks(len(low), _BATCH):
         a, b = strips[low[batch]], strips[high[batch]]
         shorter = np.minimum(lengths[a.items], lengths[b.items])
         tolerance = CONTACT * shorter + np.maximum(noise[a.items], noise[b.items])
         own, other = ends[a.items].T, ends[b.items].T
-        shared = ((own == other[0]) | (own == other[1])) & (a.items != b.items)
-        joints = np.where(shared, mesh.z[own], np.nan)
-        # Edges that leave a vertex along one tangent are within the tolerance for a short way.
-        reach = np.minimum(0.02 * shorter, 300 * np.sqrt(tolerance * shorter))
+        at_head = own == other[1]
+        joints = np.where(((own == other[0]) | at_head) & (a.items != b.items), mesh.z[own], np.nan)
+        # Edges are within the tolerance for a short way from their joint, which is longest if they are tangent there.
+        angles = np.abs(np.angle(leaving[a.items].T * leaving[b.items, at_head.astype(np.int64)].conj()))
+        reach = 30 * tolerance / np.maximum(angles, 0.1 * np.sqrt(tolerance / shorter))
+        reach = np.clip(reach, 1e-7 * shorter, 0.02 * shorter)
         _search(a, b, joints, reach, tolerance, found, most)
         if len(found) >= most:
             break
@@ -68,7 +71,7 @@ def _search(
     a: Strips,
     b: Strips,
     all_joints: Complexes,
-    reaches: Floats,
+    all_reaches: Floats,
     tolerances: Floats,
     found: dict[tuple[int, int], complex],
     most: int,
@@ -78,10 +81,10 @@ def _search(
     waiting = [(a, b, np.arange(len(a)), 0)]
     while waiting and len(found) < most:
         a, b, pairs, depth = waiting.pop()
-        joints, reach, tolerance = all_joints[:, pairs], reaches[pairs], tolerances[pairs]
+        joints, reaches, tolerance = all_joints[:, pairs], all_reaches[:, pairs], tolerances[pairs]
         gap, nearest = _gaps(a, b)
         live = (gap <= a.slack + b.slack + tolerance) & ~closed[pairs]
-        for joint in joints:
+        for joint, reach in zip(joints, reaches, strict=True):
             (u, at_a, far_a), (v, at_b, far_b) = _from_joint(a, joint), _from_joint(b, joint)
             corner = at_a & at_b
             parted = np.abs(np.angle(u * v.conj())) > _spread(a, tolerance) + _spread(b, tolerance)
@@ -90,7 +93,7 @@ def _search(
         if not live.any():
             continue
         a, b, pairs, joints, nearest = a[live], b[live], pairs[live], joints[:, live], nearest[live]
-        reach, tolerance = reach[live], tolerance[live]
+        reaches, tolerance = reaches[:, live], tolerance[live]
 
         settled = (a.slack + b.slack <= tolerance / 2) | (depth > 60)
         touching = settled
@@ -99,7 +102,7 @@ def _search(
             middle = a.z(0.5)
             touching = settled | (_distance(middle, b) <= tolerance)
             nearest = np.where(settled, nearest, middle)
-        touching = touching & ~(np.abs(nearest - joints) < reach).any(axis=0)
+        touching = touching & ~(np.abs(nearest - joints) < reaches).any(axis=0)
         closed[pairs[touching]] = True
         for k in np.flatnonzero(touching)[np.unique(pairs[touching], return_index=True)[1]].tolist():
             found.setdefault((int(a.items[k]), int(b.items[k])), complex(nearest[k]))

@@ -98,7 +98,7 @@ class Edits(Movable["Mesh"]):
         if parameters and not isinstance(profile, str):
             raise GeometryError(f"Only a named profile takes parameters such as {next(iter(parameters))!r}.")
         curves = named_profile(profile, parameters) if isinstance(profile, str) else curve_list(profile)
-        chosen = mesh.select_edges((mesh.edge_cells >= 0).all(axis=1) if edges is None else edges)
+        chosen = mesh.select_edges(np.flatnonzero(mesh.edge_cells.min(axis=1) >= 0) if edges is None else edges)
         if edges is None and len(chosen) == 0:
             raise GeometryError("The mesh has no inner edge. Say which get the profile, as in edges=mesh.edges.")
         return with_profile(mesh, chosen, Profile.of(curves), side)

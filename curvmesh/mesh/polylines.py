@@ -26,7 +26,13 @@ class Polylines:
     @classmethod
     def of(cls, mesh: MeshTables, tolerance: float = np.inf, angle: float = 0.1) -> Polylines:
         """Polylines within `tolerance` of the curves, each side spanning at most `angle` of turn."""
-        t, run_starts, runs = mesh.flat_shapes(tolerance, angle, np.arange(len(mesh.edge_shapes)))
+        tolerances = np.full(len(mesh.edge_shapes), float(tolerance))
+        # A loop of two edges needs a third point, however flat they are.
+        pairs = mesh.sides[mesh.loop_starts[:-1][np.diff(mesh.loop_starts) == 2, None] + np.arange(2)] >> 1
+        if len(bowed := pairs[mesh.edge_shapes[pairs] > 0]):
+            height = mesh.shapes.bends[mesh.edge_shapes[bowed]] * np.abs(mesh.edge_chords[bowed]) / 8
+            tolerances[bowed] = np.minimum(tolerance, np.where(height > 0, 0.3 * height, np.inf))
+        t, run_starts, runs = mesh.flat_shapes(tolerances, angle, np.arange(len(mesh.edge_shapes)))
         ids = np.empty(len(run_starts) - 1, np.int64)
         ids[runs] = mesh.edge_shapes
         outlines = mesh.shapes.z(np.repeat(ids, np.diff(run_starts)), t)

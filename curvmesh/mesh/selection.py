@@ -26,11 +26,15 @@ def listed(selection: Any, views: Views[Any], names: Names | None = None, kind: 
             return selection.astype(np.int64) % len(views)
         if selection.dtype == bool:
             return _masked(selection, views)
-    items = [selection] if isinstance(selection, str) or not np.iterable(selection) else list(selection)
+    items: list[Any] = [selection] if isinstance(selection, str) or not np.iterable(selection) else list(selection)
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         return _masked(np.array(items), views)
-    found = [names.find(item, kind) if names and isinstance(item, str) else [views[item].index] for item in items]
+    found = [names.find(item, kind) if names and isinstance(item, str) else [_index(views, item)] for item in items]
     return np.concatenate([np.empty(0, np.int64), *found])
+
+
+def _index(views: Views[Any], item: Any) -> int:
+    return int(views[item].index)
 
 
 def _masked(mask: Bools, views: Views[Any]) -> Ints:

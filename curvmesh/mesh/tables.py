@@ -152,9 +152,9 @@ class MeshTables:
         for run, where in groups(runs):
             yield edges[where], t[starts[run] : starts[run + 1]]
 
-    def flat_shapes(self, tolerance: float, angle: float, edges: Ints) -> tuple[Floats, Ints, Ints]:
+    def flat_shapes(self, tolerance: float | Floats, angle: float, edges: Ints) -> tuple[Floats, Ints, Ints]:
         """The parameters that flatten each shape of these edges, joined, where each run starts, and each edge's run."""
         ids, runs = np.unique(self.edge_shapes[edges], return_inverse=True)
-        longest = np.full(len(ids), 1e-150)
-        np.maximum.at(longest, runs, np.abs(self.edge_chords[edges]))
-        return *self.shapes.flatten(ids, tolerance / longest, angle), runs
+        relative = np.full(len(ids), np.inf)
+        np.minimum.at(relative, runs, tolerance / np.maximum(np.abs(self.edge_chords[edges]), 1e-150))
+        return *self.shapes.flatten(ids, relative, angle), runs

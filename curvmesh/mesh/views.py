@@ -6,7 +6,7 @@ import operator
 import reprlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeVar, overload
+from typing import TYPE_CHECKING, Any, SupportsIndex, TypeVar, overload
 
 import numpy as np
 
@@ -173,7 +173,7 @@ class Views(Sequence[View]):
         return (self._kind(self._mesh, index) for index in range(self._count))
 
     @overload
-    def __getitem__(self, index: int) -> View: ...
+    def __getitem__(self, index: SupportsIndex) -> View: ...
     @overload
     def __getitem__(self, index: slice) -> Sequence[View]: ...
     def __getitem__(self, index: Any) -> View | Sequence[View]:

@@ -8,6 +8,7 @@ import shapely
 
 import curvmesh as cm
 from curvmesh.mesh.polylines import Polylines
+from curvmesh.mesh.shapes import Shapes, arc_shape
 
 FAMILIES = {name: getattr(cm.families, name) for name in cm.families.__all__}
 every_family = pytest.mark.parametrize("family", FAMILIES.values(), ids=FAMILIES)
@@ -78,3 +79,21 @@ def test_a_mesh_is_immutable_and_pickles():
     with pytest.raises(cm.CurvmeshError, match="no cell 4"):
         mesh.cells[4]
     assert np.array_equal(pickle.loads(pickle.dumps(mesh)).cell_areas, mesh.cell_areas)
+
+
+def test_a_flat_lens_is_still_a_polygon():
+    square = cm.families.shuriken(1)
+    mesh = square.split_cell(0, cm.Arc.from_bulge((0, 0), (1, 0), -1e-3))
+    assert shapely.is_valid(Polylines.of(mesh).polygons()).all()
+
+
+@pytest.mark.parametrize("sweep", [1e-9, -0.3, 0.5, 2.0, -6.0])
+def test_the_table_of_shapes_agrees_with_each_arc(sweep):
+    mesh = cm.families.shuriken(1).rotate(0.4)
+    shapes, ids = Shapes.collect([arc_shape(sweep)] * 4)
+    mesh, arc = replace(mesh, shapes=shapes, edge_shapes=ids), shapes[1]
+    columns = shapes.lengths[1], shapes.chord_areas[1], shapes.bends[1]
+    assert columns == pytest.approx((arc.length, arc.chord_area, arc.bend), rel=1e-13, abs=0)
+    np.testing.assert_allclose(mesh.edge_boxes, [edge.curve.bounds for edge in mesh.edges], atol=1e-13)
+    ((_, t),) = mesh.edge_parameters(1e-4)
+    np.testing.assert_allclose(t, arc.flatten(1e-4), atol=1e-15)
