@@ -16,7 +16,7 @@ from curvmesh.editing.verdict import vouch
 from curvmesh.errors import GeometryError, warn
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.mesh.parts import part, side_positions
-from curvmesh.mesh.strips import Strips
+from curvmesh.mesh.strips import Strips, joined_boxes
 from curvmesh.mesh.validation import faulty_cells
 from curvmesh.progress import report
 
@@ -148,8 +148,7 @@ def _in_mesh(mesh: Mesh, point: complex) -> complex:
 
 def _cells_near(mesh: Mesh, point: complex) -> Ints:
     """The cell that holds the point, and those that pass it at a small share of their diameter."""
-    boxes, first = mesh.edge_boxes[mesh.sides >> 1], mesh.cell_side_starts[:-1]
-    low, high = np.minimum.reduceat(boxes[:, :2], first), np.maximum.reduceat(boxes[:, 2:], first)
+    low, high = np.split(joined_boxes(mesh.edge_boxes.T[:, mesh.sides >> 1], mesh.side_cells).T, 2, axis=1)
     outside = np.maximum(low - to_points(point), to_points(point) - high).max(axis=1)
     cells = np.flatnonzero(outside <= 0.3 * (high - low).max(axis=1))
     own = part(mesh, cells)[0]

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from curvmesh.arrays import (
-    Bools,
     Complexes,
     Ints,
     chunks,
@@ -16,6 +15,7 @@ from curvmesh.arrays import (
     segment_distance,
     weighted_chunks,
 )
+from curvmesh.mesh.strips import joined_boxes
 
 if TYPE_CHECKING:
     from curvmesh.mesh.mesh import Mesh
@@ -28,14 +28,11 @@ class Locator:
         import shapely
 
         self._mesh = mesh
-        self._boxes = mesh.edge_boxes
-        extent = np.abs(mesh.edge_chords).max()
         # A point this near an edge is on it: the user's own rounding cannot do better.
-        self._reach = 1e-12 * extent + 4e-15 * np.abs(mesh.points).max()
-        boxes, starts = self._boxes[mesh.sides >> 1], mesh.cell_side_starts[:-1]
-        low = np.minimum.reduceat(boxes[:, :2], starts) - self._reach
-        high = np.maximum.reduceat(boxes[:, 2:], starts) + self._reach
-        self._tree = shapely.STRtree(shapely.box(*low.T, *high.T))
+        self._reach = 1e-12 * np.abs(mesh.edge_chords).max() + 4e-15 * np.abs(mesh.points).max()
+        self._boxes = np.ascontiguousarray(mesh.edge_boxes.T + self._reach * np.array([[-1], [-1], [1], [1]]))
+        low, high = np.split(joined_boxes(self._boxes[:, mesh.sides >> 1], mesh.side_cells), 2)
+        self._tree = shapely.STRtree(shapely.box(*low, *high))
 
     def __call__(self, z: Complexes) -> Ints:
         import shapely
@@ -48,7 +45,7 @@ class Locator:
             where = finite[batch]
             point, cell = self._tree.query(shapely.points(z[where].real, z[where].imag))
             point = where[point]
-            for part in weighted_chunks(counts[cell], 400_000):
+            for part in weighted_chunks(counts[cell], 100_000):
                 side, pair = expand(mesh.cell_side_starts[cell[part]], counts[cell[part]])
                 crosses, touches = self._crossings(z[point[part]][pair], mesh.sides[side] >> 1)
                 size = part.stop - part.start
@@ -58,26 +55,30 @@ class Locator:
                     found[point[part][hit]] = cell[part][hit]
         return found
 
-    def _crossings(self, z: Complexes, edges: Ints) -> tuple[Bools, Bools]:
-        """Whether each point's ray crosses its edge an odd number of times, and whether it is on the edge."""
-        mesh, reach, boxes = self._mesh, self._reach, self._boxes
-        crossings, touches = np.zeros(len(z), np.int64), np.zeros(len(z), bool)
-        item = np.flatnonzero((z.imag >= boxes[edges, 1] - reach) & (z.imag <= boxes[edges, 3] + reach))
-        start, end = mesh.z[mesh.edge_vertices[edges[item]].T]
-        slack = mesh.shapes.bends[mesh.edge_shapes[edges[item]]] * np.abs(end - start) / 8
-        t0, width = np.zeros(len(item)), 1.0
-        while len(item):
+    def _crossings(self, z: Complexes, edges: Ints) -> tuple[Ints, Ints]:
+        """The points whose rays cross their edges, once for each crossing, and those that are on their edges."""
+        mesh, reach, (left, bottom, right, top) = self._mesh, self._reach, self._boxes
+        item = np.flatnonzero((z.imag >= bottom[edges]) & (z.imag <= top[edges]) & (z.real <= right[edges]))
+        z, edges = z[item], edges[item]
+        start, end = mesh.z[mesh.edge_vertices[edges].T]
+        # A ray that starts left of the whole edge crosses it if the ends are on different sides.
+        before = z.real < left[edges]
+        crossings, touches = [item[before & ((start.imag > z.imag) != (end.imag > z.imag))]], [item[:0]]
+        live, width = np.flatnonzero(~before), 1.0
+        slacks = mesh.shapes.bends[mesh.edge_shapes[edges]] * np.abs(end - start) / 8
+        start, end, t = start[live], end[live], np.zeros(len(live))
+        while len(live):
             # A piece of curve counts as its chord for every point outside the strip that holds both.
-            target = z[item]
+            target, slack = z[live], slacks[live] * width**2
             distance = segment_distance(target, start, end)
             settled = (distance > slack + reach) | (slack < reach / 4)
-            touches[item[settled & (distance <= reach)]] = True
+            touches.append(item[live[settled & (distance <= reach)]])
             rises = end.imag > target.imag
             crossed = ((start.imag > target.imag) != rises) & ((cross(end - start, target - start) > 0) == rises)
-            np.add.at(crossings, item[settled & crossed], 1)
-            item, start, end, slack, t0 = (values[~settled] for values in (item, start, end, slack, t0))
-            width /= 2
-            middle = mesh.edge_z(edges[item], t0 + width)
-            start, end = np.concatenate((start, middle)), np.concatenate((middle, end))
-            item, slack, t0 = np.tile(item, 2), np.tile(slack / 4, 2), np.concatenate((t0, t0 + width))
-        return crossings % 2 == 1, touches
+            crossings.append(item[live[settled & crossed]])
+            rest, width = np.flatnonzero(~settled), width / 2
+            live, t = live[rest], t[rest]
+            middle = mesh.edge_z(edges[live], t + width)
+            start, end = np.concatenate((start[rest], middle)), np.concatenate((middle, end[rest]))
+            live, t = np.concatenate((live, live)), np.concatenate((t, t + width))
+        return np.concatenate(crossings), np.concatenate(touches)

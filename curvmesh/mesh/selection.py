@@ -18,6 +18,9 @@ Selection = SupportsIndex | str | Iterable[SupportsIndex | str] | Callable[[Any,
 
 def listed(selection: Any, views: Views[Any], names: Names | None = None, kind: str = "") -> Ints:
     """The indices in the order given, with any repeats. `kind` is the word for a name in errors."""
+    if isinstance(selection, Views) and len(selection):
+        views[selection[0]]  # This raises if they are of another kind.
+        selection = range(len(selection))
     if isinstance(selection, range):
         selection = np.arange(selection.start, selection.stop, selection.step)
     if isinstance(selection, np.ndarray) and selection.ndim == 1:
