@@ -1,6 +1,6 @@
 """Time validation, edits and refinement.
 
-    python examples/benchmarks/editing.py
+    python examples/benchmarks/edits.py
 
 Times are processor times, the best of a few runs. Each run starts from a mesh that has computed nothing yet.
 """
