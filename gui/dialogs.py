@@ -42,7 +42,7 @@ def fill_in(window: Window, title: str, verb: str, describe: Callable[[Form], No
     accept = buttons.addButton(verb, QDialogButtonBox.ButtonRole.AcceptRole)
     accept.setDefault(True)
     buttons.rejected.connect(dialog.reject)
-    buttons.accepted.connect(lambda: form.settle() and dialog.accept())
+    buttons.accepted.connect(lambda: dialog.accept() if form.settle() else None)
     column = QVBoxLayout(dialog)
     column.addWidget(form)
     column.addWidget(buttons)

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction, QImage, QPixmap
@@ -18,6 +20,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+import curvmesh as cm
 from gui.canvas.backdrop import paint_backdrop
 from gui.canvas.scene import Scene
 from gui.canvas.view import View
@@ -51,12 +54,14 @@ class Card(QPushButton):
 
 
 class Gallery(QScrollArea):
-    """The thumbnails are real results, solved one after another while the page shows."""
+    """The thumbnails are real results, solved one after another while the page shows, and then kept in `folder`."""
 
-    def __init__(self, new: QAction, buttons: list[QAction], open_example: Callable[[Example], None]) -> None:
+    def __init__(
+        self, new: QAction, buttons: list[QAction], folder: Path, open_example: Callable[[Example], None]
+    ) -> None:
         super().__init__()
         self._worker, self._theme = Worker(self), LIGHT
-        self._fields: dict[Example, results.Field | None] = {}
+        self._folder = folder
         self._painted: set[Example] = set()
         self.blank = Card("New drawing", "Start from an empty sheet")
         self.blank.clicked.connect(new.trigger)
@@ -108,27 +113,35 @@ class Gallery(QScrollArea):
         return super().event(event)
 
     def _paint_next(self) -> None:
-        example = next((example for example in EXAMPLES if example not in self._painted), None)
-        if example is not None and self.isVisible() and not self._worker.busy:
-            work = partial(_thumbnail, example, self._fields.get(example), self._theme, self.devicePixelRatioF())
-            self._worker.submit(work, partial(self._receive, example))
+        density = self.devicePixelRatioF()
+        for example in EXAMPLES:
+            if example in self._painted or self._worker.busy or not self.isVisible():
+                continue
+            file = self._folder / f"{cm.__version__} {self._theme.paper[1:]} {density:g} {example.title}.png"
+            kept = QImage(str(file))
+            if kept.isNull():
+                self._worker.submit(
+                    partial(_thumbnail, example, self._theme, density, file), partial(self._receive, example)
+                )
+            else:
+                kept.setDevicePixelRatio(density)
+                self._painted.add(example)
+                self.cards[example].picture.setPixmap(QPixmap.fromImage(kept))
 
     def _receive(self, example: Example, job: Job) -> None:
         self._painted.add(example)
         if job.error is None:
-            self._fields[example], image = job.value
-            self.cards[example].picture.setPixmap(QPixmap.fromImage(image))
+            self.cards[example].picture.setPixmap(QPixmap.fromImage(job.value))
         self._paint_next()
 
 
-def _thumbnail(
-    example: Example, field: results.Field | None, theme: Theme, density: float
-) -> tuple[results.Field, QImage]:
-    if field is None:
-        model = example.model()
-        field = results.sample(
-            results.solve(model, model.layout.mesh(), None), results.Choice(example.mode), draft=True
-        )
-    scene = Scene(theme, field.result.model, Display(color_map=example.color_map), field.mesh, field, False, True)
+def _thumbnail(example: Example, theme: Theme, density: float, file: Path) -> QImage:
+    model = example.model()
+    field = results.sample(results.solve(model, model.layout.mesh(), None), results.Choice(example.mode), draft=True)
+    scene = Scene(theme, model, Display(color_map=example.color_map), field.mesh, field, False, True)
     view = View(width=THUMBNAIL.width(), height=THUMBNAIL.height(), density=density).fitted(field.mesh.bounds, 8)
-    return field, paint_backdrop(scene, view).image
+    image = paint_backdrop(scene, view).image
+    with suppress(OSError):
+        file.parent.mkdir(parents=True, exist_ok=True)
+        image.save(str(file))
+    return image

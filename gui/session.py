@@ -7,15 +7,16 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Signal
 
 import curvmesh as cm
+from curvmesh.errors import held_warnings
 from gui.document.history import Document
 from gui.document.model import Model
 from gui.document.selection import Selection, Subject
 from gui.work.pipeline import Pipeline, Request, explain
 from gui.work.results import Choice, Field
-from gui.work.worker import Job, Worker, route_warnings
+from gui.work.worker import Job, Worker
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,6 @@ class Session(QObject):
     opened = Signal()
     reframed = Signal()  # the model now covers another part of the plane
     name_wanted = Signal()  # for the selection
-    warned = Signal(str, str)
 
     def __init__(self, parent: QObject, may_discard_mesh: Callable[[], bool]) -> None:
         super().__init__(parent)
@@ -55,10 +55,8 @@ class Session(QObject):
         self.pipeline = Pipeline(self)
         self.pipeline.changed.connect(self.changed)
         self.errands = Worker(self)  # for reading, exporting, and edits to a mesh that take long
-        self.warned.connect(self.tell, Qt.ConnectionType.QueuedConnection)
         self.display = Display()
         self._begin(Document(Model()))
-        route_warnings(lambda text: self.warned.emit(text, "warning"))
 
     def _begin(self, document: Document) -> None:
         self.document, self.selection = document, Selection()
@@ -213,11 +211,14 @@ class Session(QObject):
 
     @contextmanager
     def reporting(self) -> Iterator[None]:
-        """Show a user's mistake instead of raising it."""
-        try:
-            yield
-        except cm.CurvmeshError as error:
-            self.report(error)
+        """Show a user's mistake instead of raising it, and any warning too."""
+        with held_warnings() as warnings:
+            try:
+                yield
+            except cm.CurvmeshError as error:
+                return self.report(error)
+        if warnings:
+            self.tell("\n".join(warnings[:3]), "warning")
 
     def dismiss(self) -> None:
         notice = self.notice

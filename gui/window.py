@@ -30,12 +30,20 @@ from gui.verbs.save import may_close
 from gui.work.worker import Worker
 
 _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
+_BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 _LINE, _STUDY = "Along the line", "Convergence study"
+_UPPER = {"Mesh": 150, "Properties": 270}  # and their least heights
 _USUAL_SIZE = QSize(1400, 860)
 
 
 class Window(QMainWindow):
     """`home` is the folder for its settings and its recovery files."""
+
+    session: Session
+    canvas: Canvas
+    settings: QSettings
+    line_plot: LinePlot
+    study: StudyPanel
 
     def __init__(self, home: Path) -> None:
         super().__init__()
@@ -46,7 +54,9 @@ class Window(QMainWindow):
         self.canvas = Canvas(session)
         self.menus = Menus(self)
         actions = self.menus.actions
-        self.gallery = Gallery(actions["new"], [actions["back"], actions["open"]], partial(open_example, self))
+        self.gallery = Gallery(
+            actions["new"], [actions["back"], actions["open"]], home / "thumbnails", partial(open_example, self)
+        )
         self.pages = QStackedWidget()
         self.pages.addWidget(self.gallery)
         self.pages.addWidget(self.canvas)
@@ -64,6 +74,7 @@ class Window(QMainWindow):
         self.docks = {title: Dock(title, form) for title, form in self.forms.items()}
         self.docks |= {_LINE: Dock(_LINE, self.line_plot, actions["export_line"]), _STUDY: Dock(_STUDY, self.study)}
         self._hidden_docks: list[Dock] = []
+        self._heights: list[int] = []
         self._place_docks()
         self.menus.install()
         self._connect()
@@ -76,12 +87,10 @@ class Window(QMainWindow):
     def _place_docks(self) -> None:
         for title, dock in self.docks.items():
             area = {"Mesh": _LEFT, "Problem": _LEFT, "Properties": _RIGHT, "Results": _RIGHT}.get(title)
-            self.addDockWidget(area or Qt.DockWidgetArea.BottomDockWidgetArea, dock)
+            self.addDockWidget(area or _BOTTOM, dock)
             dock.setVisible(area is not None)
         self.tabifyDockWidget(self.docks[_LINE], self.docks[_STUDY])
-        sides = [self.docks[title] for title in self.forms]
-        self.resizeDocks(sides, [268] * 4, Qt.Orientation.Horizontal)
-        self.resizeDocks(sides, [190, 440, 280, 350], Qt.Orientation.Vertical)
+        self.resizeDocks([self.docks[title] for title in self.forms], [268] * 4, Qt.Orientation.Horizontal)
         self.docks[_LINE].toggleViewAction().setVisible(False)
 
     def _connect(self) -> None:
@@ -115,6 +124,10 @@ class Window(QMainWindow):
         """Show one of the panels at the foot of the window."""
         dock = self.docks[title]
         if dock.isHidden():
+            # The study needs the window's whole width. The plot alone fits under the canvas.
+            wide = title == _STUDY or self.docks[_STUDY].isVisible()
+            self.setCorner(Qt.Corner.BottomLeftCorner, _BOTTOM if wide else _LEFT)
+            self.setCorner(Qt.Corner.BottomRightCorner, _BOTTOM if wide else _RIGHT)
             dock.show()
             self.resizeDocks([dock], [220], Qt.Orientation.Vertical)
         dock.raise_()
@@ -142,6 +155,7 @@ class Window(QMainWindow):
         self.status.hint.setText(self.canvas.tool.hint)
         for form in self.forms.values():
             form.refresh()
+        self._share_height()
         if session.display.probe_line is None:
             self.docks[_LINE].hide()
         elif self.docks[_LINE].isHidden():
@@ -149,6 +163,14 @@ class Window(QMainWindow):
         self.line_plot.refresh(self.theme)
         if self.study.isVisible():
             self.study.refresh(self.theme)
+
+    def _share_height(self) -> None:
+        """The upper panels take what their rows need, and leave the rest to those below."""
+        heights = [self.docks[title].height_for(self.forms[title].wanted_height) for title in _UPPER]
+        heights = [min(max(h, least), self.height() // 2) for h, least in zip(heights, _UPPER.values(), strict=True)]
+        if heights != self._heights and not self.session.previewing:
+            self._heights = heights
+            self.resizeDocks([self.docks[title] for title in _UPPER], heights, Qt.Orientation.Vertical)
 
     def _refresh_banner(self) -> None:
         self.banner.refresh(icon("close", self.theme.faint, self.theme.accent))

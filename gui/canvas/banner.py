@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QToolButton, QWidget
 
@@ -27,11 +27,17 @@ class Banner(QFrame):
         row.setContentsMargins(10, 5, 5, 5)
         row.addWidget(self.text, 1)
         row.addWidget(self._close, 0, Qt.AlignmentFlag.AlignTop)
+        self._expiry = QTimer(self, singleShot=True, interval=4000)
+        self._expiry.timeout.connect(session.dismiss)
         self.hide()
 
     def refresh(self, close_icon: QIcon) -> None:
         notice, parent = self._session.notice, self.parentWidget()
         self.setVisible(notice is not None)
+        if notice is None or notice.tone != "info":
+            self._expiry.stop()
+        elif not self._expiry.isActive():
+            self._expiry.start()
         if notice is None or parent is None:
             return
         self._close.setIcon(close_icon)

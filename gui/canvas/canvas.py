@@ -23,8 +23,9 @@ from gui.canvas import marks, picture
 from gui.canvas.backdrop import Backdrop, paint_backdrop, sample_detail, wants_detail
 from gui.canvas.paths import curves_path
 from gui.canvas.scene import Scene
-from gui.canvas.view import Bounds, View
+from gui.canvas.view import View
 from gui.document.definitions import pair
+from gui.document.drawing import Bounds
 from gui.look.theme import LIGHT
 from gui.session import Session
 from gui.tools.select import EditMesh, Select

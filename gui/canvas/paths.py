@@ -23,7 +23,8 @@ def qpoint(pixel: complex) -> QPointF:
 
 def pen(color: QColor | str, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
     """Width 0 is one device pixel, which Qt draws many times faster than any other."""
-    return QPen(QColor(color), width, style, Qt.PenCapStyle.RoundCap, Qt.PenJoinStyle.RoundJoin)
+    cap = Qt.PenCapStyle.RoundCap if width else Qt.PenCapStyle.FlatCap
+    return QPen(QColor(color), width, style, cap, Qt.PenJoinStyle.RoundJoin)
 
 
 def runs_path(pixels: Complexes, starts: Ints) -> QPainterPath:

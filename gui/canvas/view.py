@@ -5,10 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
-from curvmesh.arrays import Bools, Floats
-from gui.document.grid import Grid
+import numpy as np
 
-Bounds = tuple[float, float, float, float]
+from curvmesh.arrays import Bools, Floats
+from gui.document.drawing import Bounds
+from gui.document.grid import Grid
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class View:
 
     def sees(self, boxes: Floats) -> Bools:
         bounds = self.bounds
-        return (boxes[:, :2] <= bounds[2:]).all(axis=1) & (boxes[:, 2:] >= bounds[:2]).all(axis=1)
+        return np.asarray(((boxes[:, :2] <= bounds[2:]) & (boxes[:, 2:] >= bounds[:2])).all(axis=1))
 
     def grid(self, pixels: float) -> Grid:
         """The finest grid whose lines are at least this many pixels apart."""

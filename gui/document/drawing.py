@@ -15,6 +15,7 @@ from gui.document.handles import with_ends
 from gui.document.picking import Hit, inner_points, nearest_curve
 
 Bounds = tuple[float, float, float, float]
+_Mark = tuple[Point, bool, str | None]  # where it is, whether it makes a hole, and the name that it gives
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Drawing:
 
     def bounds(self, items: Collection[int] | None = None) -> Bounds:
         boxes = self.boxes if items is None else self.boxes[list(items)]
-        x0, y0, x1, y1 = *boxes[:, :2].min(axis=0).tolist(), *boxes[:, 2:].max(axis=0).tolist()
+        x0, y0, x1, y1 = np.append(boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)).tolist()
         return x0, y0, x1, y1
 
     @cached_property
@@ -174,7 +175,8 @@ class Drawing:
         mark_of = dict(zip(old.faces.locate(points).tolist(), range(len(marks)), strict=True))
         lies_in = self.faces.locate(points)
         old_borders = old._borders(list(range(len(old.curves))))
-        kept, lost = [], []
+        kept: list[tuple[int, _Mark]] = []
+        lost: list[tuple[int, _Mark]] = []
         for face, border in enumerate(self._borders(list(origins))):
             likeness = [len(border & other) / len(border | other) for other in old_borders]
             mark = mark_of.get(int(np.argmax(likeness))) if max(likeness) > 0 else None

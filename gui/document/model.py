@@ -59,7 +59,7 @@ class Model:
 
     def flux_names(self, mesh: cm.Mesh) -> list[str]:
         """The names on the boundary, and those inside that carry a condition."""
-        outer = (mesh.edge_cells < 0).any(axis=1)
+        outer = mesh.edge_cells.min(axis=1) < 0
         named = mesh.boundaries.items() if self.physics.preset.conditions else ()
         return sorted(name for name, edges in named if outer[edges].all() or self.physics.condition(name))
 

@@ -7,6 +7,7 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import solver
 from curvmesh.errors import FormulaError
 from curvmesh.formula import Formula
 from curvmesh.mesh.names import RESERVED as DEFAULT
@@ -14,7 +15,7 @@ from curvmesh.mesh.names import RESERVED as DEFAULT
 
 @dataclass(frozen=True)
 class Condition:
-    kind: str  # "dirichlet", "neumann" or "robin"
+    kind: str  # as in a problem file
     values: tuple[str, ...]
 
     @classmethod
@@ -22,7 +23,7 @@ class Condition:
         return cls(kind, ("1", "0") if kind == "robin" else ("0",))
 
     def __str__(self) -> str:
-        pattern = {"dirichlet": "u = {}", "neumann": "flux {}", "robin": "h = {}, ambient {}"}[self.kind]
+        pattern = {"neumann": "flux {}", "robin": "h = {}, ambient {}"}.get(self.kind, self.kind)
         return "insulated" if self == Condition.plain("neumann") else pattern.format(*self.values)
 
 
@@ -40,6 +41,7 @@ class Preset:
     elsewhere: str = "dirichlet"
 
 
+_ADVECTION = ("advection_x", "advection_y")
 _TEXTBOOK = {
     "dirichlet": ("Dirichlet", "u ="),
     "neumann": ("Neumann", "A∇u·n ="),
@@ -68,7 +70,11 @@ PRESETS = {
         "Potential",
         "Field strength",
         {"diffusion": "Permittivity ε", "source": "Charge ρ"},
-        {"dirichlet": ("Potential", "V ="), "neumann": ("Surface charge", "σ =")},
+        {
+            "dirichlet": ("Potential", "V ="),
+            "neumann": ("Surface charge", "σ ="),
+            "floating": ("Floating conductor", "Charge"),
+        },
         flux="Charge on {}",
         elsewhere="neumann",
     ),
@@ -101,21 +107,20 @@ PRESETS = {
             "reaction": "Reaction c",
             "source": "Source f",
         },
-        _TEXTBOOK,
+        _TEXTBOOK | {"floating": ("Floating", "Total flux"), "stress_free": ("Stress-free",)},
         source="1",
     ),
 }
 
 
 def value_of(text: str) -> float | str:
-    """A number if the text is one, or else the text, once it is known to be a formula."""
+    """A number if the text is a constant, or else the text, once it is known to be a formula."""
     formula = Formula(text)
-    if formula.degree == 0 and not math.isfinite(formula(0.0, 0.0)):
-        raise FormulaError(f"{text} is not a finite number.")
-    try:
-        return float(text)
-    except ValueError:
+    if formula.degree != 0:
         return text.strip()
+    if not math.isfinite(value := float(formula(0.0, 0.0))):
+        raise FormulaError(f"{text} is not a finite number.")
+    return value
 
 
 def matrix_of(text: str) -> Any:
@@ -180,32 +185,28 @@ class Physics:
         conditions = {name: self.condition(name) for name in (*boundaries, DEFAULT)}
         return {
             "diffusion": by_region(lambda r: matrix_of(self.coefficient("diffusion", r))),
-            "advection": by_region(lambda r: [value_of(self.coefficient(f"advection_{c}", r)) for c in "xy"]),
+            "advection": by_region(lambda r: [value_of(self.coefficient(key, r)) for key in _ADVECTION]),
             "reaction": by_region(lambda r: value_of(self.coefficient("reaction", r))),
             "source": by_region(lambda r: value_of(self.coefficient("source", r))),
             "boundary": {name: _condition_dict(c) for name, c in conditions.items() if c is not None},
         }
 
     @classmethod
-    def from_dict(cls, preset_name: str, problem: Mapping[str, Any]) -> Physics:
-        """From what `solver.Problem.to_dict` writes."""
-        coefficients = {}
-        for key, usual in {"diffusion": 1, "advection": (0, 0), "reaction": 0, "source": 0}.items():
-            given = problem.get(key, usual)
-            for region, value in given.items() if isinstance(given, Mapping) else [(DEFAULT, given)]:
-                parts = (
-                    zip(("advection_x", "advection_y"), value, strict=True) if key == "advection" else [(key, value)]
-                )
-                coefficients |= {(name, region): _text(part) for name, part in parts}
-        boundary = problem.get("boundary", {"dirichlet": 0})
-        if not all(isinstance(entry, Mapping) and entry.keys() <= _TEXTBOOK.keys() for entry in boundary.values()):
-            boundary = {DEFAULT: boundary}
+    def from_problem(cls, problem: solver.Problem) -> Physics:
+        table = problem.to_dict()
+        if table == solver.torsion().to_dict():
+            return cls("torsion")
+        coefficients: dict[tuple[str, str], str] = {}
         conditions = {DEFAULT: Condition.plain("neumann")}
-        for name, entry in boundary.items():
+        for name, entry in table.pop("boundary").items():
             ((kind, value),) = entry.items()
-            values = (value["h"], value.get("ambient", 0)) if kind == "robin" else (value,)
+            values = (value["h"], value["ambient"]) if kind == "robin" else (value,)
             conditions[name] = Condition(kind, tuple(map(_text, values)))
-        return cls(preset_name, coefficients, conditions)
+        for key, given in table.items():
+            for region, value in (given if isinstance(given, Mapping) else {DEFAULT: given}).items():
+                parts = dict(zip(_ADVECTION, value or (0, 0), strict=True)) if key == "advection" else {key: value}
+                coefficients |= {(name, region): _text(part) for name, part in parts.items()}
+        return cls("general", {("source", DEFAULT): "0"} | coefficients, conditions)
 
 
 def _assigned(mapping: Mapping[Any, Any], key: Any, value: Any) -> dict[Any, Any]:
@@ -214,6 +215,8 @@ def _assigned(mapping: Mapping[Any, Any], key: Any, value: Any) -> dict[Any, Any
 
 def _condition_dict(condition: Condition) -> dict[str, Any]:
     values = [value_of(text) for text in condition.values]
+    if condition.kind == "stress_free":
+        return {condition.kind: True}
     return {condition.kind: {"h": values[0], "ambient": values[1]} if condition.kind == "robin" else values[0]}
 
 

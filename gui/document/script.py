@@ -80,7 +80,8 @@ def _solving_lines(model: Model, mesh: cm.Mesh) -> Iterator[str]:
         yield "    boundary={"
         for name, condition in conditions.items():
             ((kind, value),) = condition.items()
-            yield f"        {name!r}: solver.{kind.title()}({_arguments(value) if kind == 'robin' else repr(value)}),"
+            arguments = _arguments(value) if kind == "robin" else "" if value is True else repr(value)
+            yield f"        {name!r}: solver.{kind.title().replace('_', '')}({arguments}),"
         yield from ("    },", ")")
     function, options = model.solver_call(mesh)
     call = f"solver.{function}(mesh, problem, {_arguments(options)})"

@@ -4,19 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import Any
 
 import curvmesh as cm
 import solver
 from gui.document.layout import Layout
 from gui.document.model import Model
 from gui.document.physics import Physics, value_of
+from solver.studies import Study as Table
+from solver.studies import paper_energy
 
 # What a level means in each series, and the levels to begin with.
 SERIES = {
     "family": ("The family at r", "r", (4, 8, 16, 32)),
     "size": ("Cell size ÷ n", "n", (1, 2, 4)),
-    "tile": ("Repeated n × n, shrunk to fit", "n", (2, 4, 8, 16)),
+    "tile": ("Repeated, n times smaller", "n", (1, 2, 4, 8)),
     "refine": ("Refined n times", "n", (0, 1, 2)),
 }
 
@@ -38,7 +39,7 @@ def known_energy(model: Model) -> float | None:
     problem, paper = (physics.to_dict(names.regions, names.boundaries) for physics in (model.physics, Physics()))
     if problem != paper or model.physics.preset_name == "torsion":
         return None
-    return solver.reference_energy(layout.family.name)
+    return paper_energy(layout.family.name)
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class Study:
                     mesh = mesh.refine()
                 yield mesh
 
-    def run(self, model: Model) -> Any:
+    def run(self, model: Model) -> Table:
         meshes, method = list(self.meshes(model.layout)), model.method
         return solver.study(
             meshes,
@@ -74,6 +75,7 @@ class Study:
             degree=method.degree,
             edge_type=method.edge_type,
             enrich=[name for name in method.enrich(meshes[0]) if isinstance(name, str)],
+            labels=self.levels,
             exact=value_of(self.exact) if self.exact else None,
             exact_energy=known_energy(model) if self.exact_energy is None and not self.exact else self.exact_energy,
         )

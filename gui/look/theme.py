@@ -14,6 +14,7 @@ class Theme:
     window: str
     header: str
     base: str
+    button: str
     paper: str
     grid: str
     border: str
@@ -35,6 +36,7 @@ LIGHT = Theme(
     window="#f5f6f8",
     header="#e9ecf0",
     base="#ffffff",
+    button="#ffffff",
     paper="#ffffff",
     grid="#eef1f5",
     border="#d0d5dd",
@@ -52,6 +54,7 @@ DARK = Theme(
     window="#22262d",
     header="#2b3039",
     base="#171a1f",
+    button="#343a45",
     paper="#14171c",
     grid="#1f232a",
     border="#3d444f",
@@ -81,7 +84,7 @@ QStatusBar::item {{ border: 0; }}
 QLineEdit {{ background: {base}; border: 1px solid {border}; border-radius: 4px; padding: 2px 3px; }}
 QLineEdit:focus {{ border-color: {accent}; }}
 QLineEdit[invalid="true"] {{ border-color: {error}; color: {error}; }}
-QPushButton {{ background: {base}; border: 1px solid {border}; border-radius: 4px; padding: 4px 8px; }}
+QPushButton {{ background: {button}; border: 1px solid {border}; border-radius: 4px; padding: 4px 8px; }}
 QPushButton:hover, QPushButton:default {{ border-color: {accent}; }}
 QPushButton:checked, QPushButton:pressed {{ background: {wash}; }}
 QPushButton:disabled {{ background: {window}; color: {faint}; }}
@@ -109,7 +112,8 @@ QLabel[tone="warning"] {{ color: {warning}; }}
 
 _ROLES = {
     "window": ("Window", "AlternateBase"),
-    "base": ("Base", "ToolTipBase", "Button"),
+    "base": ("Base", "ToolTipBase"),
+    "button": ("Button",),
     "text": ("WindowText", "Text", "ButtonText", "ToolTipText"),
     "faint": ("PlaceholderText",),
     "accent": ("Highlight", "Link", "Accent"),

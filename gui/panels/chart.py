@@ -10,9 +10,19 @@ import pyqtgraph as pg
 from gui.look.theme import Theme
 
 
+class _Axis(pg.AxisItem):
+    """On a logarithmic scale, it labels only the values that there is room for."""
+
+    def logTickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        span = abs(self.range[1] - self.range[0])
+        labelled = "1" if span > 2.5 else "125" if span > 0.7 else "123456789"
+        texts = (f"{10**value:.0e}" for value in values)
+        return [f"{float(text):g}" if text[0] in labelled else "" for text in texts]
+
+
 class Chart(pg.PlotWidget):
     def __init__(self) -> None:
-        super().__init__(enableMenu=False)
+        super().__init__(enableMenu=False, axisItems={side: _Axis(side) for side in ("left", "bottom")})
         self.setMinimumSize(200, 130)
         self.plotItem.showGrid(x=True, y=True, alpha=0.15)
         self.plotItem.layout.setContentsMargins(4, 10, 12, 2)

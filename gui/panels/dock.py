@@ -31,6 +31,9 @@ class Dock(QDockWidget):
         row.addWidget(self.close_button)
         self.setTitleBarWidget(bar)
 
+    def height_for(self, content: int) -> int:
+        return content + self.titleBarWidget().height() + 2
+
     def closeEvent(self, event: QCloseEvent) -> None:
         super().closeEvent(event)
         self.closed.emit()

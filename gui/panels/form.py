@@ -54,10 +54,15 @@ class Form(QScrollArea):
         for position, key in enumerate(self._listed):
             if self._column.indexOf(self._rows[key]) != position:
                 self._column.insertWidget(position, self._rows[key])
+                self._rows[key].show()
         controls = [control for key in self._listed for control in self._rows[key].findChildren(QWidget)]
         for first, second in pairwise(c for c in controls if c.focusPolicy() & Qt.FocusPolicy.TabFocus):
             if first.window() is second.window():
                 QWidget.setTabOrder(first, second)
+
+    @property
+    def wanted_height(self) -> int:
+        return max(self._column.totalHeightForWidth(self.width()), self._column.totalMinimumSize().height())
 
     def note(self, key: str, text: str, tone: str = "faint") -> None:
         self._row(key, rows.NoteRow).fill(text, tone)

@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 
-from curvmesh.meshing import PATTERNS
 from PySide6.QtGui import QAction
 
 import curvmesh as cm
 from curvmesh import checks
 from curvmesh.formula import Formula
+from curvmesh.meshing import PATTERNS
 from gui.document.drawing import Drawing
 from gui.document.layout import Family, Layout, automatic_size
 from gui.panels import rows
@@ -38,7 +38,7 @@ def describe(actions: Mapping[str, QAction], form: Form) -> None:
     sources |= {name: _FAMILY_WORDS.get(name, name.replace("_", " ").capitalize()) for name in cm.families.__all__}
     source = "file" if from_file else layout.family.name if layout.family else ""
     tip = "Mesh your drawing, or take one of the five ready-made families of curved cells"
-    form.choice("source", "Made from", sources, source, lambda name: name == source or _use(session, name), tip=tip)
+    form.choice("source", "Made from", sources, source, partial(_use, session), tip=tip)
     if layout.family is not None:
         for name, value in layout.family.parameters.items():
             read = rows.whole(1, 2048) if name == "r" else rows.number

@@ -83,15 +83,13 @@ def condition_rows(
     kinds |= {kind: words[0] for kind, words in physics.preset.conditions.items()}
     now = condition.kind if condition else None
 
-    def choose(kind: str | None) -> None:
-        if kind != now:
-            apply(Condition.plain(kind) if kind else None)
-
     def set_value(index: int, text: str) -> None:
         assert condition is not None
         apply(replace(condition, values=(*condition.values[:index], text, *condition.values[index + 1 :])))
 
-    form.choice(f"condition {key}", caption, kinds, now, choose, color)
+    form.choice(
+        f"condition {key}", caption, kinds, now, lambda kind: apply(Condition.plain(kind) if kind else None), color
+    )
     if condition is not None:
         for index, words in enumerate(physics.preset.conditions[condition.kind][1:]):
             tip = _FORMULA + (". Zero is an insulated edge" if now == "neumann" else "")

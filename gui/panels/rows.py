@@ -153,8 +153,9 @@ class EntryRow(Row):
 
     def _reset(self) -> None:
         noise = 1e-13 * max((abs(value) for value in self._values if isinstance(value, float)), default=0)
+        digits = 10 if len(self.boxes) == 1 else 6
         for box, value in zip(self.boxes, self._values, strict=True):
-            box.setText(f"{value if abs(value) > noise else 0:.10g}" if isinstance(value, float) else str(value))
+            box.setText(f"{value if abs(value) > noise else 0:.{digits}g}" if isinstance(value, float) else str(value))
             box.setCursorPosition(0)
         self._complain("")
 
@@ -224,12 +225,16 @@ class ChoiceRow(Row):
         self.place(self.swatch, self.caption, self.box)
         self.grid.setColumnStretch(2, 1)
         self._options: dict[Any, str] = {}
-        self.box.activated.connect(lambda index: self._apply(list(self._options)[index]))
+        self.box.activated.connect(self._choose)
+
+    def _choose(self, index: int) -> None:
+        if (value := list(self._options)[index]) != self._value:
+            self._apply(value)
 
     def fill(
         self, caption: str, options: Mapping[Any, str], value: Any, apply: Callable[[Any], Any], color: str
     ) -> None:
-        self._apply = apply
+        self._apply, self._value = apply, value
         self.caption.setText(caption)
         self.box.setAccessibleName(caption)
         self.caption.setFixedWidth(LABEL_WIDTH - (14 if color else 0))

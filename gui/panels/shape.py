@@ -52,7 +52,7 @@ def _one(form: Form, item: int) -> None:
     if not curve.closed:
         now = definition.kind if definition else "Curve"
         kinds = {kind: kind for kind in (*KINDS, now)}
-        form.choice("kind", "Kind", kinds, now, lambda kind: kind == now or reshape(as_kind(curve, kind)))
+        form.choice("kind", "Kind", kinds, now, lambda kind: reshape(as_kind(curve, kind)))
     if definition is not None:
         _parameters(form, definition, reshape)
     form.reading("Length", f"{curve.length:.9g}")

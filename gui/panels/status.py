@@ -21,7 +21,8 @@ class StatusBar(QStatusBar):
         super().__init__()
         self._canvas, self._session = canvas, canvas.session
         self._point: complex | None = None
-        self._prober, self._probed = Worker(self), ()
+        self._prober = Worker(self)
+        self._probed: tuple[object, ...] = ()
         self.hint, self.stage, self.value, self.position = label(tone="faint"), label(), label(), label()
         self.bar, self.cancel = QProgressBar(), QPushButton("Cancel")
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)

@@ -20,7 +20,7 @@ from gui.panels.chart import Chart
 from gui.panels.form import Form
 from gui.session import Session
 
-_COLUMNS = {"cells": ",", "unknowns": ",", "energy": ".10g", "error": ".3e", "ratio": ".3f"}
+_COLUMNS = {"cells": ",", "unknowns": ",", "energy": ".10g", "error": ".3e", "ratio": ".3f", "rate": ".2f"}
 
 
 class StudyPanel(QWidget):
@@ -33,8 +33,10 @@ class StudyPanel(QWidget):
         self.grid.setColumnCount(len(_COLUMNS) + 1)
         self.grid.verticalHeader().hide()
         self.grid.verticalHeader().setDefaultSectionSize(24)
-        self.grid.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.grid.horizontalHeader().setStretchLastSection(True)
+        header = self.grid.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        header.setSectionResizeMode(3, QHeaderView.ResizeMode.Stretch)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(0)
@@ -98,7 +100,7 @@ class StudyPanel(QWidget):
         if self._ran is not None and self._ran != (model, study):
             form.note("state", "Out of date: run the study again.", "warning")
         elif not (known or study.exact or study.exact_energy):
-            form.note("state", "With no exact value, the errors are estimated from the energies.")
+            form.note("state", "With no exact value, the errors are estimated.")
 
     def _fill(self) -> None:
         found = list(self.table.rows) if self.table is not None else []
@@ -111,9 +113,11 @@ class StudyPanel(QWidget):
                 item = QTableWidgetItem(text)
                 item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
                 self.grid.setItem(index, column, item)
-        self.chart.start(self._theme, "Unknowns", "Energy-norm error", logarithmic=True)
+        self.chart.start(
+            self._theme, "Unknowns", "Estimated error" if found and self.table.estimated else "Error", logarithmic=True
+        )
         if points := [(row.unknowns, row.error) for row in found if row.unknowns and (row.error or 0) > 0]:
-            self.chart.curve(*map(list, zip(*points, strict=True)), self._theme.accent, dots=True)
+            self.chart.curve([x for x, _ in points], [y for _, y in points], self._theme.accent, dots=True)
 
 
 def _text(value: float | None, style: str) -> str:

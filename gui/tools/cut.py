@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 import curvmesh as cm
+from curvmesh.mesh.defects import InvalidMesh
 from gui.document.definitions import Point
-from gui.document.selection import Selection
 from gui.tools.clicks import ClickTool
 from gui.tools.snapping import Snap, snap_to_mesh
 from gui.tools.tool import Pointer
 
 
 class CutCell(ClickTool):
-    name, text, shortcut = "cut", "Cut cell", "K"
-    hints = ("Drag a line across a cell to cut it. The new edge can then be bent.", "Now the other end.")
+    name, text, shortcut = "cut", "Cut cells", "K"
+    hints = ("Drag a line across cells to cut them. The new edges can then be bent.", "Now the other end.")
     needs, edits_mesh = "mesh", True
 
     def snap(self, pointer: Pointer) -> Snap:
@@ -22,8 +24,20 @@ class CutCell(ClickTool):
         return [cm.Line(*points)]
 
     def make(self, curves: list[cm.Curve]) -> None:
-        mesh, line = self.session.mesh, curves[0]
-        cell = -1 if mesh is None else int(mesh.locate(line(0.5)))
-        if mesh is None or cell < 0:
-            raise cm.CurvmeshError("The middle of the line is in no cell. Draw it across the cell to cut.")
-        self.session.commit("Cut cell", self.session.model.with_mesh(mesh.split_cell(cell, line)), Selection())
+        self.session.edit_mesh("Cut cells", lambda mesh: _cut(mesh, curves[0]))
+
+
+def _cut(mesh: cm.Mesh, line: cm.Curve) -> cm.Mesh:
+    """Every cell that the line crosses from edge to edge. Those in which it ends stay whole."""
+    crossed = np.unique(mesh.locate(line(np.linspace(0.001, 0.999, 500))))
+    result, refusal = mesh, cm.CurvmeshError("The line crosses no cell. Draw it from one edge to another.")
+    for cell in crossed[crossed >= 0]:
+        try:
+            result = result.split_cell(cell, line)
+        except InvalidMesh:
+            raise
+        except cm.CurvmeshError as error:
+            refusal = error
+    if result is mesh:
+        raise refusal
+    return result

@@ -105,7 +105,7 @@ class Select(Tool):
             codes = (mesh.edge_names if found.kind == "edge" else mesh.cell_names).codes
             alike = codes == codes[found.items[0]]
             if found.kind == "edge":
-                inner = (mesh.edge_cells >= 0).all(axis=1)
+                inner = mesh.edge_cells.min(axis=1) >= 0
                 alike &= inner == inner[found.items[0]]
             found = Selection(found.kind, tuple(np.flatnonzero(alike).tolist()))
         self.session.select(found)

@@ -60,7 +60,7 @@ def _verb(tool: type[Tool]) -> Verb:
         tool.hints[0].rstrip("."),
         is_usable,
         lambda window: type(window.canvas.tool) is tool,
-        short_text=tool.text.split()[0],
+        short_text=tool.text.split()[0] if tool.needs == "result" else tool.text,
     )
 
 

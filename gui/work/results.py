@@ -135,7 +135,7 @@ def readings(result: Result) -> dict[str, str]:
     preset = physics.preset
     if result.modes is not None:
         values = enumerate(result.modes.values, 1)
-        return {f"Eigenvalue {k}": f"{value:.9g}" for k, value in values} | {"Unknowns": f"{u.unknowns:,}"}
+        return {f"Eigenvalue {k}": f"{value:.9g}" for k, value in values} | {"Unknowns": f"{result.modes.unknowns:,}"}
     found = {preset.energy: f"{u.energy:.9g}"}
     if result.is_adapted:
         found["Estimated error" if u.converged else "Estimated error, short of the goal"] = f"{u.estimate:.1e}"

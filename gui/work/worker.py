@@ -4,16 +4,14 @@ from __future__ import annotations
 
 import threading
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from curvmesh import CurvmeshWarning, progress
-
-_running = threading.local()
+from curvmesh import progress
+from curvmesh.errors import held_warnings
 
 
 @dataclass
@@ -24,18 +22,6 @@ class Job:
     error: BaseException | None = None
     warnings: list[str] = field(default_factory=list)
     cancelled: bool = False
-
-
-def route_warnings(elsewhere: Callable[[str], None]) -> None:
-    """Give each warning to the job that raised it. `warnings.catch_warnings` is not safe with threads."""
-
-    def show(message: Warning | str, category: type[Warning], *_: Any) -> None:
-        job: Job | None = getattr(_running, "job", None)
-        if issubclass(category, CurvmeshWarning):
-            (job.warnings.append if job else elsewhere)(str(message))
-
-    warnings.simplefilter("always", CurvmeshWarning)
-    warnings.showwarning = show  # type: ignore[assignment]
 
 
 class Worker(QObject):
@@ -92,9 +78,8 @@ class Worker(QObject):
                 last_told = time.monotonic()
                 self.progressed.emit(stage, fraction)
 
-        _running.job = job
         try:
-            with progress.watch(watcher):
+            with progress.watch(watcher), held_warnings() as job.warnings:
                 job.value = job.work()
         except BaseException as error:  # Even SystemExit, which some file readers raise.
             job.error = error

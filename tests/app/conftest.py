@@ -1,0 +1,32 @@
+import gc
+import os
+
+import pytest
+
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+
+@pytest.fixture
+def launch(qtbot, tmp_path):
+    """Opens windows that share one home folder, as runs of the app do."""
+    from app.user import User
+
+    users = []
+
+    def start(gallery=False):
+        users.append(User(qtbot, tmp_path / "home", gallery))
+        return users[-1]
+
+    # As in the app, only the interface thread may collect Qt objects.
+    gc.disable()
+    yield start
+    for user in users:
+        user.leave()
+    gc.enable()
+    gc.collect(1)
+    assert [question for user in users for question in user.surprises] == []
+
+
+@pytest.fixture
+def user(launch):
+    return launch()
