@@ -33,10 +33,12 @@ def chord_velocity(sweep: Any) -> Any:
     return np.exp(-0.5j * sweep) / np.sinc(sweep / math.tau)
 
 
-def _angle_less_sine(angle: float) -> float:
-    if abs(angle) > 0.5:
-        return angle - math.sin(angle)
-    return sum((-1) ** k * angle ** (2 * k + 3) / math.factorial(2 * k + 3) for k in range(8))
+def lens_area(sweep: Any) -> Any:
+    """The signed area between an arc of length 1 and its chord."""
+    square, series = sweep * sweep, 0.0
+    for k in range(17, 1, -2):
+        series = (1 - square * series) / (k * (k - 1))
+    return np.where(square > 0.25, (sweep - np.sin(sweep)) / (square + 1e-300), sweep * series) / 2
 
 
 def _checked_sweep(start_angle: float, end_angle: float) -> float:
@@ -124,7 +126,7 @@ class Arc(AnalyticCurve):
 
     @property
     def chord_area(self) -> float:
-        return self.radius**2 * _angle_less_sine(self._sweep) / 2
+        return self.length**2 * float(lens_area(self._sweep))
 
     @property
     def bend(self) -> float:

@@ -15,9 +15,9 @@ from curvmesh.arrays import Floats, Ints, chunks, cross, dot
 from curvmesh.curves.links import Links
 
 # The kinds of contact, from the least telling to the most.
-NEAR, CROSSING, TOUCH, END = range(4)
+NEAR, CROSSING, TOUCH, TOUCH_AT_JOINT, END = range(5)
 
-_SAMPLES = np.linspace(0.0, 1.0, 5)
+_SPREAD = np.linspace(0.0, 1.0, 5)
 
 
 class Contacts(NamedTuple):
@@ -63,9 +63,8 @@ class _Search:
         self.first, self.a, self.second, self.b, self.reach = first, a, second, b, reach
 
     def run(self) -> Contacts:
-        pair = np.repeat(np.arange(len(self.a)), len(_SAMPLES))
-        low, high = self._range()
-        s = (low[:, None] * (1 - _SAMPLES) + high[:, None] * _SAMPLES).ravel()
+        s = self._samples()
+        pair, s = np.repeat(np.arange(len(s)), s.shape[1]), s.ravel()
         gap, samples = self._measure(pair, s, NEAR)
 
         slope = samples.sine
@@ -93,28 +92,26 @@ class _Search:
         found.append(crossings.take(on_link & (crossings.distance <= self.reach[crossing] + 64 * noise)))
         return Contacts.join(found)
 
-    def _range(self) -> tuple[Floats, Floats]:
-        """The part of link a beside link b, so that the samples are never far apart for the shorter one."""
+    def _samples(self) -> Floats:
+        """Parameters on link a: those beside the ends of link b, and an even spread over the part near it."""
         first, a, second, b = self.first, self.a, self.second, self.b
         along = np.exp(1j * np.angle(first.heads[a] - first.tails[a]))
-        forward = dot(along, second.heads[b] - second.tails[b]) > 0
-        margin = (0.6 * second.chords[b] + 2 * self.reach) * along
-        behind = np.where(forward, second.tails[b], second.heads[b]) - margin
-        ahead = np.where(forward, second.heads[b], second.tails[b]) + margin
-        low, high = np.zeros(len(a)), np.ones(len(a))
-        k = np.flatnonzero(first.chords[a] > 2 * second.chords[b])
-        low[k], high[k] = first.foot(np.tile(a[k], 2), np.append(behind[k], ahead[k])).reshape(2, -1)
-        return np.minimum(low, high), np.maximum(low, high)
+        ends = np.stack((second.tails[b], second.heads[b]))
+        margin = np.copysign(0.6 * second.chords[b] + 2 * self.reach, dot(along, ends[1] - ends[0])) * along
+        feet = first.foot(np.tile(a, 4), np.append(ends, (ends[0] - margin, ends[1] + margin))).reshape(4, -1)
+        low, high = np.where(first.chords[a] > 2 * second.chords[b], feet[2:], [[0.0], [1.0]])
+        spread = low[:, None] * (1 - _SPREAD) + high[:, None] * _SPREAD
+        return np.sort(np.hstack((spread, feet[:2].T)), axis=1)
 
     def _measure(self, pair: Ints, s: Floats, kind: int) -> tuple[Floats, Contacts]:
         """The signed distance from link b, and the would-be contacts."""
         a, b = self.a[pair], self.b[pair]
         if len(pair) == 0:
             return s, Contacts(a, s, b, s, s, s, pair)
-        z = self.first.z(a, s)
+        z, heading = self.first.frame(a, s)
         t = self.second.foot(b, z)
-        offset, tangent = z - self.second.z(b, t), self.second.direction(b, t)
-        sine = cross(tangent, self.first.direction(a, s))
+        foot, tangent = self.second.frame(b, t)
+        offset, sine = z - foot, cross(tangent, heading)
         return cross(tangent, offset), Contacts(a, s, b, t, np.abs(offset), sine, np.full(len(a), kind))
 
 

@@ -17,6 +17,7 @@ from curvmesh.errors import GeometryError
 
 if TYPE_CHECKING:
     from curvmesh.curves.series import Series
+    from curvmesh.sketch.shape import Shape
 
 WHOLE = frozen(np.array([0.0, 1.0]))
 
@@ -163,6 +164,23 @@ class Curve(Movable["Curve"]):
 
     def mapped(self, affine: Affine) -> Curve:
         return self._as_parametric().mapped(affine)
+
+    def __or__(self, other: Curve | Shape) -> Shape:
+        """The union of the insides of two closed curves."""
+        return self._inside() | other
+
+    def __sub__(self, other: Curve | Shape) -> Shape:
+        """The inside of one closed curve, less that of another."""
+        return self._inside() - other
+
+    def __and__(self, other: Curve | Shape) -> Shape:
+        """What is inside both of two closed curves."""
+        return self._inside() & other
+
+    def _inside(self) -> Shape:
+        from curvmesh.sketch.shape import Shape
+
+        return Shape(self)
 
     def state(self) -> dict[str, Any]:
         """The values that define the curve exactly. `from_state` takes them back."""

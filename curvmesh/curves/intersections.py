@@ -6,9 +6,10 @@ import numpy as np
 
 from curvmesh import checks
 from curvmesh.arrays import Bools, Floats, dot
-from curvmesh.curves.contacts import END, NEAR, TOUCH, Contacts, find_contacts
+from curvmesh.curves.boxes import BoxTree, segment_boxes
+from curvmesh.curves.contacts import END, NEAR, TOUCH_AT_JOINT, Contacts, find_contacts
 from curvmesh.curves.curve import Curve
-from curvmesh.curves.links import BoxTree, Links, best_of_each, segment_boxes
+from curvmesh.curves.links import Links, best_of_each
 from curvmesh.curves.strands import Strands
 
 __all__ = ["intersect", "meetings", "self_intersect"]
@@ -80,7 +81,7 @@ def _inner_contacts(links: Links, tolerance: float, with_self: bool) -> Contacts
     a, b = np.where(general[b], b, a), np.where(general[b], a, b)
     found = find_contacts(links, a, links, b, tolerance)
     # A touch at the very end of a link shows as no change of sign.
-    return found._replace(kind=np.where((found.kind == NEAR) & (np.abs(found.sine) < 1e-8), TOUCH, found.kind))
+    return found._replace(kind=np.where((found.kind == NEAR) & (np.abs(found.sine) < 1e-8), TOUCH_AT_JOINT, found.kind))
 
 
 def _end_contacts(links: Links, tolerance: float) -> Contacts:

@@ -12,8 +12,6 @@ from curvmesh.arrays import (
     Complexes,
     Floats,
     Ints,
-    chunks,
-    components,
     cross,
     dot,
     expand,
@@ -21,64 +19,11 @@ from curvmesh.arrays import (
     segment_distance,
     starts_of,
 )
+from curvmesh.curves.boxes import BoxTree, segment_boxes
 from curvmesh.curves.strands import Strands
 
 # The most that a link of a circular arc turns, in radians. Other curves use `Curve.flatten`'s default.
 _ARC_TURN = 0.8
-
-
-def segment_boxes(tails: Complexes, heads: Complexes, margin: Any = 0.0) -> Floats:
-    """Rows of x min, y min, x max, y max around straight segments."""
-    boxes = np.empty((len(tails), 4))
-    for axis, (a, b) in enumerate(((tails.real, heads.real), (tails.imag, heads.imag))):
-        boxes[:, axis], boxes[:, axis + 2] = np.minimum(a, b) - margin, np.maximum(a, b) + margin
-    return boxes
-
-
-def joined_boxes(boxes: Floats, starts: Ints) -> Floats:
-    """The box around each run of boxes."""
-    return np.hstack((np.minimum.reduceat(boxes[:, :2], starts), np.maximum.reduceat(boxes[:, 2:], starts)))
-
-
-class BoxTree:
-    """Finds which of its boxes overlap others."""
-
-    def __init__(self, boxes: Floats) -> None:
-        import shapely
-
-        self._tree = shapely.STRtree(shapely.linestrings(boxes.reshape(-1, 2, 2)))
-
-    def query(self, boxes: Floats) -> tuple[Ints, Ints]:
-        """Pairs of a given box and one of the tree's."""
-        import shapely
-
-        found = [np.empty((2, 0), np.int64)]
-        for part in chunks(len(boxes), 20_000):
-            found.append(self._tree.query(shapely.linestrings(boxes[part].reshape(-1, 2, 2))))
-            found[-1][0] += part.start
-        given, own = np.hstack(found)
-        return given, own
-
-    def pairs(self) -> tuple[Ints, Ints]:
-        """Each overlapping pair of the tree's own boxes, once."""
-        a, b = self._tree.query(self._tree.geometries)
-        return a[a < b], b[a < b]
-
-
-def close_pairs(z: Complexes, reach: float) -> tuple[Ints, Ints]:
-    """Each pair of points within `reach` of each other, once."""
-    a, b = BoxTree(segment_boxes(z, z, reach / 2)).pairs()
-    close = np.abs(z[a] - z[b]) <= reach
-    return a[close], b[close]
-
-
-def clusters(z: Complexes, reach: float) -> tuple[Ints, Ints]:
-    """Each point's cluster, and each cluster's first point. Points within `reach` share a cluster."""
-    distinct, first, copy_of = np.unique(z, return_index=True, return_inverse=True)
-    a, b = close_pairs(distinct, reach)
-    copies = np.column_stack((np.arange(len(z)), first[copy_of]))
-    cluster = components(len(z), np.vstack((copies, np.column_stack((first[a], first[b])))))
-    return cluster, np.unique(cluster, return_index=True)[1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,13 +122,33 @@ class Links(Strands):
         k = np.arange(len(self))
         return self.z(k, 0.5), self.z(k, 0.5, 1)
 
+    def frame(self, k: Ints, v: Floats) -> tuple[Complexes, Complexes]:
+        """The points and the unit tangents, with less work for lines and arcs than `z` and `direction`."""
+        middle, velocity = self._middles
+        sweep, z, tangent = self.sweep[k], middle[k], velocity[k]
+        reach, others = v - 0.5, np.flatnonzero(np.isnan(sweep))
+        if len(others) == len(k):
+            return self.z(k, v), self.direction(k, v)
+        if sweep.any():
+            # A line is an arc that turns too little to show.
+            sweep = np.where(np.abs(sweep) > 0, sweep, 1e-100)
+            half = sweep * reach / 2
+            turn = np.cos(half) + 1j * np.sin(half)
+            reach, tangent = 2 * turn.imag / sweep / turn, tangent * turn**2
+        z, tangent = z + tangent * reach, tangent / (np.abs(tangent) + 1e-300)
+        if len(others):
+            z[others], tangent[others] = self.frame(k[others], v[others])
+        return z, tangent
+
     def foot(self, k: Ints, z: Complexes) -> Floats:
         """The parameter of the point of link k[i] that is nearest to z[i]."""
         middle, velocity = self._middles
         sweep = self.sweep[k]
         with np.errstate(all="ignore"):
             offset = (z - middle[k]) / velocity[k]
-            along = np.where(np.abs(sweep) > 0, np.angle(1 + 1j * sweep * offset) / sweep, offset.real)
+            along = offset.real
+            if sweep.any():
+                along = np.where(np.abs(sweep) > 0, np.angle(1 + 1j * sweep * offset) / sweep, along)
         v = np.fmin(np.fmax(0.5 + along, 0.0), 1.0)
         active = np.flatnonzero(np.isnan(sweep))
         for _ in range(50):

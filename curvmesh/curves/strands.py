@@ -120,4 +120,4 @@ class Strands:
         if len(still):
             inside = np.clip(np.broadcast_to(u, len(k))[still], 1e-4, 1 - 1e-4)
             velocity[still] = self.z(k[still], inside, 1)
-        return np.exp(1j * np.angle(velocity))
+        return velocity / (np.abs(velocity) + 1e-300)

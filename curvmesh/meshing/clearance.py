@@ -11,8 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvmesh.arrays import Bools, Complexes, cross
+from curvmesh.curves.boxes import BoxTree, segment_boxes
 from curvmesh.curves.contacts import find_contacts
-from curvmesh.curves.links import BoxTree, Links, segment_boxes
+from curvmesh.curves.links import Links
 from curvmesh.curves.strands import Strands
 
 

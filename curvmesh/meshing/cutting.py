@@ -12,8 +12,9 @@ import numpy as np
 
 from curvmesh import progress
 from curvmesh.arrays import Bools, Complexes, Floats, Ints, components, expand, starts_of
+from curvmesh.curves.boxes import segment_boxes
 from curvmesh.curves.contacts import TOUCH, find_contacts
-from curvmesh.curves.links import Links, best_of_each, segment_boxes
+from curvmesh.curves.links import Links, best_of_each
 from curvmesh.curves.strands import Strands
 from curvmesh.meshing.clearance import Lozenge
 from curvmesh.meshing.faces import Faces, connected_parts
@@ -36,12 +37,11 @@ def cut(domain: Faces, pattern: Pattern) -> tuple[Graph, Floats]:
     links = Links.along(drawn.strands, max(2 * float(np.median(sizes)), drawn.lengths.sum() / len(sizes)))
     part = connected_parts(drawn)[drawn.ends[:, 0]]
     small = _SMALL * np.bincount(part, drawn.lengths)[part][links.owner]
-    is_near = np.zeros(len(sizes), bool)
-    is_near[links.tree.query(segment_boxes(*pattern.z[pattern.edges.T], 0.6 * sizes))[0]] = True
+    is_near = links.tree.may_overlap(segment_boxes(*pattern.z[pattern.edges.T], 0.5 * sizes))
     near = pattern.edges[is_near]
     progress.report("Cutting the pattern", 0.3)
 
-    moved, moved_link, moved_v = _snaps(domain, links, small, pattern, np.unique(near))
+    moved, moved_link, moved_v = _snaps(domain, links, small, pattern, np.flatnonzero(np.bincount(near.ravel())))
     z = pattern.z.copy()
     z[moved] = links.z(moved_link, moved_v)
     crossed, along, crossed_link, crossed_v = _crossings(links, *z[near.T])
@@ -69,7 +69,8 @@ def _snaps(domain: Faces, links: Links, small: Floats, pattern: Pattern, vertice
     k = k[best_of_each(point[k], distance[k])]
     vertices = vertices[point[k]]
     # A vertex in the void will go anyway, and would only bend its edges on the way.
-    moves = (distance[k] < 1e-3 * pattern.sizes[vertices]) | (domain.zones_at(pattern.z[vertices]) != VOID)
+    moves = distance[k] < 1e-3 * pattern.sizes[vertices]
+    moves[~moves] = domain.zones_at(pattern.z[vertices[~moves]]) != VOID
     return vertices[moves], link[k[moves]], v[k[moves]]
 
 
@@ -118,13 +119,15 @@ def _clear(graph: Graph, links: Links, z: Complexes, pieces: Ints) -> Ints:
     vertex, around = pieces.ravel()[anchored], np.argsort(graph.ends.ravel())
     side, end = expand(starts_of(graph.degrees)[vertex], graph.degrees[vertex])
     sharp = np.cos(graph.leaving[around[side]] - heading[anchored[end]]) > math.cos(_LEAST_ANGLE)
-    kept = np.setdiff1d(np.flatnonzero(np.abs(chords) > 1e3 * links.noise), anchored[end[sharp]] >> 1)
+    fair = np.abs(chords) > 1e3 * links.noise
+    fair[anchored[end[sharp]] >> 1] = False
+    kept = np.flatnonzero(fair)
     kept = kept[~_CLEARANCE.entered_by_curves(*z[pieces[kept].T], links)]
 
     a, b = (kept[k] for k in _CLEARANCE.clashes(*z[pieces[kept].T], links.noise))
     anchors = np.bincount(anchored >> 1, minlength=len(pieces))
     loser = np.where((anchors[a] > anchors[b]) | ((anchors[a] == anchors[b]) & (abs(chords[a]) > abs(chords[b]))), a, b)
-    return np.setdiff1d(kept, loser[anchors[loser] > 0])
+    return kept[~np.isin(kept, loser[anchors[loser] > 0])]
 
 
 def _zones(domain: Faces, z: Complexes, helpers: Ints, anchors: int) -> Ints:
@@ -132,5 +135,8 @@ def _zones(domain: Faces, z: Complexes, helpers: Ints, anchors: int) -> Ints:
     free = helpers >= anchors
     patch = components(len(z), helpers[free.all(axis=1)])[helpers.max(axis=1)]
     patch = np.where(free.any(axis=1), patch, len(z) + np.arange(len(helpers)))
-    _, first, which = np.unique(patch, return_index=True, return_inverse=True)
-    return domain.zones_at(z[helpers[first]].mean(axis=1))[which]
+    member = np.full(len(z) + len(helpers), -1)
+    member[patch] = np.arange(len(helpers))
+    zones = member.copy()
+    zones[member >= 0] = domain.zones_at(z[helpers[member[member >= 0]]].mean(axis=1))
+    return zones[patch]

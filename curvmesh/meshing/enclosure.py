@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+
 import numpy as np
 
-from curvmesh.arrays import Complexes, Ints, expand, starts_of, weighted_chunks
-from curvmesh.curves.links import Links, joined_boxes, segment_boxes
+from curvmesh.arrays import Bools, Complexes, Ints, expand, starts_of, weighted_chunks
+from curvmesh.curves.boxes import joined_boxes, segment_boxes
+from curvmesh.curves.links import Links
 
 
 class Loops:
@@ -27,8 +30,8 @@ class Loops:
         self._starts = starts_of(np.bincount(self._loop))
         self.boxes = joined_boxes(self._link_boxes, self._starts[:-1])
 
-    def around(self, z: Complexes) -> tuple[Ints, Ints]:
-        """Each pair of a point and a loop that encloses it, by the even-odd rule."""
+    def around(self, z: Complexes, admits: Callable[[Ints, Ints], Bools] | None = None) -> tuple[Ints, Ints]:
+        """Each pair of a point and a loop that encloses it, by the even-odd rule, of those that `admits`."""
         order = np.argsort(z.imag)
         z = z[order]
         low, high = _rows(z, self.boxes)
@@ -37,7 +40,11 @@ class Loops:
             point, loop = expand(low[part], (high - low)[part])
             loop += part.start
             in_box = (z.real[point] >= self.boxes[loop, 0]) & (z.real[point] <= self.boxes[loop, 2])
+            if admits is not None:
+                in_box &= admits(order[point], loop)
             point, loop = point[in_box], loop[in_box]
+            if len(point) == 0:
+                continue
 
             # The pairs are in order of loop and height, so those level with one link form a run.
             keys = loop * len(z) + point

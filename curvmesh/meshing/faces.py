@@ -116,10 +116,9 @@ class Faces:
     def _smallest_around(self, z: Complexes, least_areas: Floats) -> Ints:
         found = np.full(len(z), OUTSIDE)
         if self.count and len(z):
-            point, face = self._enclosure.around(z)
-            areas = self.loop_areas[self._outlines[face]]
-            large = np.flatnonzero(areas > least_areas[point])
-            best = large[best_of_each(point[large], areas[large])]
+            areas = self.loop_areas[self._outlines]
+            point, face = self._enclosure.around(z, lambda point, face: areas[face] > least_areas[point])
+            best = best_of_each(point, areas[face])
             found[point[best]] = face[best]
         return found
 
@@ -140,7 +139,7 @@ def _corners(graph: Graph) -> tuple[Ints, Floats]:
     angles = (heading[turned] - heading) % math.tau
     alone = turned == np.arange(len(turned))
     tied = np.zeros(len(graph.z), bool)
-    tied[origin[(angles < _TIE) & ~alone]] = True
+    tied[origin[(np.abs(angles - math.pi) > math.pi - _TIE) & ~alone]] = True
     if tied.any():
         sides, course = np.flatnonzero(tied[origin]), heading.copy()
         course[sides] = _courses(graph, sides)
@@ -157,8 +156,7 @@ def _corners(graph: Graph) -> tuple[Ints, Floats]:
 
 
 def _next_anticlockwise(origin: Ints, heading: Floats) -> Ints:
-    order = np.argsort(heading)
-    order = order[np.argsort(origin[order], kind="stable")]
+    order = np.argsort(8.0 * origin + heading)
     first = np.flatnonzero(np.diff(origin[order], prepend=-1))
     after = np.roll(order, -1)
     after[np.roll(first, -1) - 1] = order[first]

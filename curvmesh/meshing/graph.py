@@ -11,6 +11,7 @@ import numpy as np
 from curvmesh import gauss
 from curvmesh.arrays import Complexes, Floats, Ints, components, cross, dot
 from curvmesh.curves import Curve
+from curvmesh.curves.conics import lens_area
 from curvmesh.curves.links import Links, best_of_each
 from curvmesh.curves.strands import Bundle, Strands
 from curvmesh.mesh.shapes import placed, shape_of
@@ -85,12 +86,15 @@ class Graph:
     @cached_property
     def chord_areas(self) -> Floats:
         """The signed area between each edge and its chord."""
-        links, (nodes, weights) = self._curved_part.links, gauss.rule(8)
-        k, v = np.repeat(np.arange(len(links)), len(nodes)), np.tile(nodes, len(links))
-        offsets = links.z(k, v) - links.tails[links.starts[links.owner[k]]]
-        areas = np.zeros(len(self))
-        areas[self.curved] = np.bincount(links.owner, cross(offsets, links.z(k, v, 1)).reshape(-1, 8) @ weights)
-        return areas / 2
+        strands, areas = self.strands, np.zeros(len(self))
+        arcs, others = np.flatnonzero(np.abs(strands.sweep) > 0), np.flatnonzero(np.isnan(strands.sweep))
+        areas[arcs] = np.abs(strands.z(arcs, 0.0, 1)) ** 2 * lens_area(strands.sweep[arcs])
+        if len(others):
+            links, (nodes, weights) = self.take(others).links, gauss.rule(12)
+            k, v = np.repeat(np.arange(len(links)), len(nodes)), np.tile(nodes, len(links))
+            moments = cross(links.z(k, v) - links.tails[links.starts[links.owner[k]]], links.z(k, v, 1))
+            areas[others] = np.bincount(links.owner, moments.reshape(len(links), -1) @ weights) / 2
+        return areas
 
     def side_z(self, sides: Ints, u: Any) -> Complexes:
         """The point at u along each side."""

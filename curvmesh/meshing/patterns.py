@@ -74,11 +74,11 @@ def _triangles(tiles: Tiles, seed: int) -> Pattern:
 def _hexagons(tiles: Tiles, seed: int) -> Pattern:
     """The dual of the triangles: it joins the centres of neighbours."""
     _, pairs, owner = _sides(tiles, _TRIANGLES)
-    order = np.argsort(pairs, kind="stable")
+    order = np.argsort(pairs)
     shared = np.flatnonzero(np.diff(pairs[order]) == 0)
     lattice, steps = tiles.lattice, tiles.widths * tiles.lattice.step
     centers = lattice.z(tiles.keys)[:, None] + steps[:, None] * (1 + lattice.slant) * np.array([1, 2]) / 3
-    edges = np.column_stack((owner[order[shared]], owner[order[shared + 1]]))
+    edges = np.sort(np.column_stack((owner[order[shared]], owner[order[shared + 1]])), axis=1)
     return Pattern(centers.ravel(), edges, np.repeat(steps, 2) * math.sqrt(_HEIGHT))
 
 

@@ -7,10 +7,11 @@ from functools import lru_cache
 import numpy as np
 
 from curvmesh.arrays import Ints, to_points
-from curvmesh.curves import Curve
+from curvmesh.curves import Arc, Curve
+from curvmesh.curves.conics import chord_velocity
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.mesh.names import Names
-from curvmesh.mesh.shapes import STRAIGHT, Shapes, arc_shape, shape_of
+from curvmesh.mesh.shapes import STRAIGHT, Shapes, shape_of
 from curvmesh.meshing.faces import Faces
 from curvmesh.meshing.graph import VOID, Graph, part_of
 
@@ -41,7 +42,11 @@ def _shapes(graph: Graph) -> tuple[Shapes, Ints]:
     ids = np.zeros(len(graph), np.int64)
     ids[arcs], ids[others] = 1 + which, 1 + len(sweeps) + np.arange(len(others))
     parts = [_part_shape(graph.bundle.curves[graph.source[edge]], *graph.t[edge].tolist()) for edge in others]
-    return Shapes((STRAIGHT, *map(arc_shape, sweeps.tolist()), *parts)), ids
+    rounds = [
+        Arc.from_state(start=0j, velocity=velocity, sweep=turn)
+        for velocity, turn in zip(chord_velocity(sweeps).tolist(), sweeps.tolist(), strict=True)
+    ]
+    return Shapes((STRAIGHT, *rounds, *parts)), ids
 
 
 @lru_cache(maxsize=2048)

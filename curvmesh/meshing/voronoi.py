@@ -14,9 +14,8 @@ from curvmesh import progress
 from curvmesh.arrays import Complexes, Floats, Ints, components, cross, dot, to_points
 from curvmesh.meshing.quadtree import Tiles
 
-# Two steps of Lloyd's method that overshoot the centroids do the work of four or five plain ones.
-_STEPS = 2
-_OVERSHOOT = 1.6
+# Steps of Lloyd's method. Neighbours change so little in these few that one triangulation serves them all.
+_STEPS = 3
 # Edges shorter than this, in cell sizes, collapse.
 _SHORTEST = 0.22
 
@@ -45,10 +44,13 @@ def _scatter(i: Ints, j: Ints, seed: int) -> Complexes:
 
 def _diagram(site_bytes: bytes, width_bytes: bytes) -> tuple[Complexes, Ints, Floats]:
     sites, widths = np.frombuffer(site_bytes, complex), np.frombuffer(width_bytes)
-    for step in range(_STEPS):
-        progress.report("Relaxing the Voronoi pattern", step / (_STEPS + 1))
-        sites = sites + _OVERSHOOT * _to_centroids(sites, widths)
-    triangles, neighbours, centers = _delaunay(sites)
+    progress.report("Relaxing the Voronoi pattern", 0.0)
+    triangles, neighbours = _delaunay(sites)
+    for _ in range(_STEPS):
+        sites = sites + _to_centroids(sites, widths, triangles, neighbours)
+    progress.report("Relaxing the Voronoi pattern", 0.5)
+    triangles, neighbours = _delaunay(sites)
+    centers = _circumcenters(sites, triangles)
     # The thin triangles along the hull have their centres far away.
     sound = np.abs(centers - sites[triangles[:, 0]]) < 2 * widths[triangles].max(axis=1)
     edges = np.column_stack((np.repeat(np.arange(len(triangles)), 3), neighbours.ravel()))
@@ -63,23 +65,25 @@ def _diagram(site_bytes: bytes, width_bytes: bytes) -> tuple[Complexes, Ints, Fl
 _remembered_diagram = lru_cache(maxsize=2)(_diagram)
 
 
-def _delaunay(sites: Complexes) -> tuple[Ints, Ints, Complexes]:
-    """The anticlockwise triangles, their neighbours, and the centres of their circumcircles."""
+def _delaunay(sites: Complexes) -> tuple[Ints, Ints]:
+    """The anticlockwise triangles, and the neighbour opposite each corner."""
     from scipy.spatial import Delaunay
 
-    found = Delaunay(
-        to_points(sites - sites[np.abs(sites - np.median(sites.real) - 1j * np.median(sites.imag)).argmin()])
-    )
-    a, b, c = sites[found.simplices.T]
+    # Most sites are where the pattern is finest, and there the digits are needed.
+    points = to_points(sites)
+    found = Delaunay(points - np.median(points, axis=0), qhull_options="Qbb Q3 Q5 Q8 Q12")
+    return found.simplices.astype(np.int64), found.neighbors.astype(np.int64)
+
+
+def _circumcenters(sites: Complexes, triangles: Ints) -> Complexes:
+    a, b, c = sites[triangles.T]
     b, c = b - a, c - a
-    with np.errstate(all="ignore"):
-        centers = a + 0.5j * (b * dot(c, c) - c * dot(b, b)) / cross(b, c)
-    return found.simplices.astype(np.int64), found.neighbors.astype(np.int64), np.nan_to_num(centers)
+    return a + 0.5j * (b * dot(c, c) - c * dot(b, b)) / np.maximum(cross(b, c), 1e-9)
 
 
-def _to_centroids(sites: Complexes, widths: Floats) -> Complexes:
+def _to_centroids(sites: Complexes, widths: Floats, triangles: Ints, neighbours: Ints) -> Complexes:
     """The way from each site to the centroid of its cell. Sites on the hull stay."""
-    triangles, neighbours, centers = _delaunay(sites)
+    centers = _circumcenters(sites, triangles)
     # Around its corner k, a triangle is followed by the neighbour opposite corner k + 1.
     site, following = triangles.ravel(), np.roll(neighbours, -1, axis=1).ravel()
     a, b = np.repeat(centers, 3) - sites[site], centers[following] - sites[site]

@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from curvmesh.arrays import Complexes, Floats, Ints, components
+from curvmesh.curves.boxes import clusters
 from curvmesh.curves.intersections import leaves, meetings
-from curvmesh.curves.links import Links, best_of_each, clusters
+from curvmesh.curves.links import Links, best_of_each
 from curvmesh.curves.strands import Strands
 from curvmesh.meshing.graph import VOID, Graph
 

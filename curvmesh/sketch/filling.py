@@ -134,7 +134,7 @@ class Filling:
 
     def _check_markers(self) -> None:
         first: dict[int, Marker] = {}
-        on_curves = self.layout.on_curves(self._points)
+        on_curves = self.layout.on_borders(self._points)
         for marker, face, on_curve in zip(self._markers, self._marked.tolist(), on_curves.tolist(), strict=True):
             if on_curve:
                 raise GeometryError(f"The {marker} lies on a curve. Move it into the face that it is meant for.")

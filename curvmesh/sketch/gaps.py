@@ -8,7 +8,8 @@ import numpy as np
 
 from curvmesh.arrays import Bools, Complexes, Ints, components, cross
 from curvmesh.curves import Curve
-from curvmesh.curves.links import Links, best_of_each, close_pairs, clusters
+from curvmesh.curves.boxes import close_pairs, clusters
+from curvmesh.curves.links import Links, best_of_each
 from curvmesh.curves.strands import Strands
 from curvmesh.mesh.shapes import placed, shape_of
 from curvmesh.meshing.graph import curls_up

@@ -63,8 +63,11 @@ class Layout:
         closed = np.abs(links.heads[links.starts[1:] - 1] - links.tails[first]) < 1e-3 * links.lengths
         return links.tails[first[closed & (links.lengths < 20 * self.resolution)]]
 
-    def on_curves(self, z: Complexes) -> Bools:
-        return np.bincount(self.graph.links.near(z, self.resolution)[0], minlength=len(z)) > 0
+    def on_borders(self, z: Complexes) -> Bools:
+        """Whether each point is on a curve between two faces."""
+        point, link, _, _ = self.graph.links.near(z, self.resolution)
+        left, right = self.faces.beside[self.graph.links.owner[link]].T
+        return np.bincount(point[left != right], minlength=len(z)) > 0
 
     def outline_of(self, material: Bools, edges: Bools) -> Graph:
         """The graph of these edges without needless vertices, with the material faces as its zones."""

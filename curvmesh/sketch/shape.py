@@ -87,11 +87,6 @@ class Shape(Movable["Shape"]):
     def __and__(self, other: Shape | Curve) -> Shape:
         return intersection(self, other)
 
-    __ror__, __rand__ = __or__, __and__
-
-    def __rsub__(self, other: Curve) -> Shape:
-        return difference(other, self)
-
     def _holds(self, z: Complexes) -> Bools:
         return np.bincount(_holders([self], z)[0], minlength=len(z)) > 0
 
@@ -135,13 +130,18 @@ def intersection(a: Shape | Curve, *others: Shape | Curve) -> Shape:
 
 def as_curves(given: Any) -> tuple[Curve, ...]:
     """The curves of a curve, a shape, or a list of these."""
-    return tuple(curve for item in as_items(given) for curve in (item if isinstance(item, Shape) else (item,)))
+    return flattened(as_items(given))
+
+
+def flattened(items: Iterable[Curve | Shape]) -> tuple[Curve, ...]:
+    return tuple(curve for item in items for curve in (item if isinstance(item, Shape) else (item,)))
 
 
 def as_items(given: Any) -> list[Curve | Shape]:
     """A curve, a shape, or a list of these, as a list."""
-    single = isinstance(given, Curve | Shape | str) or not np.iterable(given)
-    items = [given] if single else list(given)
+    if isinstance(given, (Curve, Shape)):
+        return [given]
+    items = list(given) if np.iterable(given) and not isinstance(given, str) else [given]
     for item in items:
         if not isinstance(item, Curve | Shape):
             raise GeometryError(

@@ -21,7 +21,7 @@ from curvmesh.meshing.sizes import Size
 from curvmesh.meshing.tabulate import to_mesh
 from curvmesh.sketch.filling import Filling, Marker, Outline
 from curvmesh.sketch.layout import RESOLUTION, Layout
-from curvmesh.sketch.shape import Shape, as_curves, as_items, bounds_of
+from curvmesh.sketch.shape import Shape, as_items, bounds_of, flattened
 from curvmesh.sketch.unmeshing import drawing_of
 
 Point = tuple[float, float]
@@ -69,8 +69,8 @@ class Sketch:
         `name` is one name for all the curves or one for each. `region` names all that is inside them.
         """
         items = as_items(curves)
-        added = as_curves(items)
-        names = [name] * len(added) if isinstance(name, str) or not np.iterable(name) else list(name)
+        added = flattened(items)
+        names = [name] * len(added) if name is None or isinstance(name, str) or not np.iterable(name) else list(name)
         if len(names) != len(added):
             raise CurvmeshError(f"Give one name, or one for each of the {len(added)} curves, not {len(names)}.")
         checked = [None if each is None else checked_name(each) for each in names]

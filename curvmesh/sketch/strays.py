@@ -129,7 +129,8 @@ class Strays:
         more = f" There are more gaps at {places(others)}." if len(others) else ""
         return (
             f"An outline is open: there is a gap of {gaps.width[k]:.3g} between {checks.place(z[gaps.vertex[k]])} "
-            f"and {checks.place(gaps.target[k])}.{more} Join the curves, or use a tolerance of {_enough(gaps.width[k])}."
+            f"and {checks.place(gaps.target[k])}.{more} "
+            f"Join the curves, or use a tolerance of {_enough(gaps.width[k])}."
         )
 
 

@@ -1,0 +1,118 @@
+"""Time the meshing of a plate with 100 holes, beside Gmsh making as many second-order elements.
+
+    python examples/benchmarks/meshing.py
+
+Both go from the description of the geometry to the finished mesh in memory. Times are processor times, the
+best of a few runs with cold caches. Gmsh uses its default algorithm and its own kernel, the faster of its two here.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import time
+from collections.abc import Callable
+from functools import partial
+
+import gmsh
+import numpy as np
+
+import curvmesh as cm
+from curvmesh.meshing import PATTERNS
+
+# The holes are unequal and off the lattice, so that no two cut cells are alike.
+_rng = np.random.default_rng(0)
+HOLES = [
+    (i + 0.5 + _rng.uniform(-0.1, 0.1), j + 0.5 + _rng.uniform(-0.1, 0.1), _rng.uniform(0.15, 0.3))
+    for i, j in itertools.product(range(10), repeat=2)
+]
+AREA = 100 - sum(math.pi * radius**2 for _, _, radius in HOLES)
+CELL_AREAS = {"quad": 1.0, "hex": math.sqrt(3) / 2, "triangle": math.sqrt(3) / 4, "voronoi": 1.0}
+_seeds = itertools.count()
+
+
+def best_time(work: Callable[[], int], runs: int) -> tuple[float, int]:
+    """The least time that the work takes, and the number of cells that it makes."""
+    times = []
+    for _ in range(runs):
+        start = time.process_time()
+        count = work()
+        times.append(time.process_time() - start)
+    return min(times), count
+
+
+def with_curvmesh(cells: int, pattern: str) -> int:
+    sketch = cm.Sketch()
+    sketch.add(cm.rectangle((0, 0), (10, 10)))
+    for x, y, radius in HOLES:
+        sketch.add(cm.Circle((x, y), radius))
+        sketch.hole((x, y))
+    mesh = sketch.mesh(math.sqrt(AREA / cells / CELL_AREAS[pattern]), pattern, seed=next(_seeds))
+    return len(mesh.cells)
+
+
+def with_gmsh(size: float) -> int:
+    gmsh.clear()
+    geo = gmsh.model.geo
+    corners = [geo.addPoint(x, y, 0) for x, y in ((0, 0), (10, 0), (10, 10), (0, 10))]
+    loops = [geo.addCurveLoop([geo.addLine(corners[k - 1], corners[k]) for k in range(4)])]
+    for x, y, radius in HOLES:
+        center = geo.addPoint(x, y, 0)
+        rim = [geo.addPoint(x + radius * math.cos(a), y + radius * math.sin(a), 0) for a in np.arange(3) * math.tau / 3]
+        loops.append(geo.addCurveLoop([geo.addCircleArc(rim[k - 1], center, rim[k]) for k in range(3)]))
+    geo.addPlaneSurface(loops)
+    geo.synchronize()
+    for option, value in (("MeshSizeMin", size), ("MeshSizeMax", size), ("ElementOrder", 2)):
+        gmsh.option.setNumber(f"Mesh.{option}", value)
+    gmsh.model.mesh.generate(2)
+    return sum(map(len, gmsh.model.mesh.getElements(2)[1]))
+
+
+def gmsh_size(cells: int) -> float:
+    """The size at which Gmsh makes about this many triangles."""
+    size = math.sqrt(AREA / cells / CELL_AREAS["triangle"])
+    for _ in range(2):
+        size *= math.sqrt(with_gmsh(size) / cells)
+    return size
+
+
+def dragged_plate(pattern: str) -> int:
+    """One frame of a drag: a new sketch in which one hole has moved."""
+    sketch = cm.Sketch()
+    sketch.add(cm.rectangle((0, 0), (4, 2.7)))
+    for x in (1 + 0.003 * (next(_seeds) % 50), 3.0):
+        sketch.add(cm.Circle((x, 1.3), 0.4))
+        sketch.hole((x, 1.3))
+    return len(sketch.mesh(0.1 / math.sqrt(CELL_AREAS[pattern]), pattern).cells)
+
+
+def fibres() -> int:
+    sketch = cm.Sketch()
+    sketch.add(cm.rectangle((0, 0), (32, 32)))
+    for i, j in itertools.product(range(32), repeat=2):
+        sketch.add(cm.Circle((i + 0.5, j + 0.5), 0.3))
+        sketch.region((i + 0.5, j + 0.5), "fibre")
+    return len(sketch.mesh().cells)
+
+
+def main() -> None:
+    gmsh.initialize()
+    gmsh.option.setNumber("General.Terminal", 0)
+    peer = [best_time(partial(with_gmsh, gmsh_size(cells)), 3) for cells in (10_000, 100_000)]
+    gmsh.finalize()
+    rows = {"Gmsh": peer}
+    for pattern in PATTERNS:
+        rows[pattern] = [best_time(partial(with_curvmesh, cells, pattern), 3) for cells in (10_000, 100_000)]
+    print(f"{'':10}{'cells':>8}{'seconds':>9}{'of Gmsh':>9}{'cells':>9}{'seconds':>9}{'growth':>8}")
+    for name, ((small, few), (large, many)) in rows.items():
+        print(f"{name:10}{few:8}{small:9.3f}{small / peer[0][0]:9.2f}{many:9}{large:9.3f}{large / small:8.1f}")
+    print()
+    for pattern in PATTERNS:
+        seconds, cells = best_time(partial(dragged_plate, pattern), 5)
+        print(f"one frame of a drag, {pattern}: {cells} cells in {1e3 * seconds:.0f} ms")
+    seconds, cells = best_time(fibres, 5)
+    print(f"one cell for each face: {cells} cells in {1e3 * seconds:.0f} ms")
+
+
+if __name__ == "__main__":
+    main()
