@@ -99,4 +99,4 @@ def components(count: int, pairs: Ints) -> Ints:
             root = jumped
         a, b = root[a], root[b]
         a, b = a[a != b], b[a != b]
-    return np.unique(root, return_inverse=True)[1]
+    return (np.cumsum(root == np.arange(count)) - 1)[root]

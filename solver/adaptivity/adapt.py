@@ -11,7 +11,7 @@ from curvmesh.arrays import Floats, frozen
 from curvmesh.errors import CurvmeshError, held_warnings, warn
 from curvmesh.mesh.mesh import Mesh
 from solver.adaptivity.estimator import Degrees, Estimate
-from solver.adaptivity.strategy import HIGHEST_DEGREE, improve, split_cells
+from solver.adaptivity.strategy import HIGHEST_DEGREE, divide_crowded, improve, split_cells
 from solver.local.build import CellTooLarge
 from solver.problem.problem import Problem
 from solver.results.solution import Solution
@@ -76,6 +76,7 @@ def adapt(
     # The energy converges like the square of the error, so its quadrature has to be that good too.
     accuracy = max(min(max(tolerance**2, 1e-11), tolerance / 300, _ROUGH_ACCURACY), FINEST_ACCURACY)
     degrees = Degrees(np.full(len(mesh.edges), degree), np.full(len(mesh.cells), degree))
+    mesh, degrees = divide_crowded(mesh, problem, degrees)
     history: list[Step] = []
     estimate: Estimate | None = None
     reason = None

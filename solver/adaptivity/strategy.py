@@ -7,6 +7,8 @@ import numpy as np
 from curvmesh.arrays import Bools, Floats, Ints, expand
 from curvmesh.mesh.mesh import Mesh
 from solver.adaptivity.estimator import STEP, Degrees, Estimate
+from solver.problem.conditions import Neumann, Robin
+from solver.problem.problem import Problem
 
 HIGHEST_DEGREE = 8
 # If each degree gains at least this factor, the solution is smooth there, and degrees are cheaper than vertices.
@@ -14,7 +16,8 @@ _SMOOTH_DECAY = 0.42
 _GRADING = 0.2
 _MOST_LEVELS = 4
 _SHORTEST = 1e-9  # of an edge beside its cell
-_CROWDED = 5000  # nodes, at which a cell costs more than its pieces would
+_CROWDED = 3000  # nodes, at which a cell costs more than its pieces would
+_MANY_FREE_EDGES = 60
 
 
 def improve(estimate: Estimate, tolerance: float) -> tuple[Mesh, Degrees]:
@@ -46,6 +49,23 @@ def improve(estimate: Estimate, tolerance: float) -> tuple[Mesh, Degrees]:
         cell_degrees = _level(cell_degrees, mesh.congruence.classes)
     mesh, edge_degrees = _split_edges(estimate, np.flatnonzero(edge_splits), on_edges / share, edge_degrees)
     return split_cells(mesh, Degrees(edge_degrees, cell_degrees), np.flatnonzero(cell_splits))
+
+
+def divide_crowded(mesh: Mesh, problem: Problem, degrees: Degrees) -> tuple[Mesh, Degrees]:
+    """Cut up the cells with so many unknown edges that their pieces will be quicker at any degree.
+
+    A cell whose edges are all held stays whole, as it may be exact as it is.
+    """
+    most = _MANY_FREE_EDGES
+    for _ in range(8):
+        free = np.ones(len(mesh.edges), bool)
+        for _, condition, edges in problem.conditions(mesh):
+            free[edges] = isinstance(condition, Neumann | Robin)
+        crowded = np.flatnonzero(np.bincount(mesh.side_cells, free[mesh.sides >> 1]) > most)
+        if len(crowded) == 0:
+            break
+        (mesh, degrees), most = split_cells(mesh, degrees, crowded), _MANY_FREE_EDGES // 2
+    return mesh, degrees
 
 
 def split_cells(mesh: Mesh, degrees: Degrees, cells: Ints) -> tuple[Mesh, Degrees]:

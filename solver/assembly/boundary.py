@@ -104,7 +104,7 @@ class BoundaryTerms:
         self.fixed[expand(starts[edges], starts[edges + 1] - starts[edges])[0]] = True
 
     def _fix(self) -> None:
-        """A vertex takes the mean of its edges' values. Between vertices the data are projected in L²."""
+        """A vertex takes the mean of its edges' values. Between vertices the data are projected."""
         space, mesh = self._space, self._space.mesh
         total, count = np.zeros((2, space.vertex_count))
         for edges, data in self._dirichlet:
@@ -121,7 +121,9 @@ class BoundaryTerms:
             if len(edges):
                 rule = EdgeRule.on(space, edges, [data])
                 linear = (rule.functions[..., :2] @ self._vertex_values[rule.dofs[rule.owner, :2, None]])[..., 0]
-                self._projections.append((rule, rule.products(), rule.loads(data(rule.z) - linear)))
+                # This weight leaves the error without low moments, so that it hardly reaches into the domain.
+                weight = 1 / (rule.t * (1 - rule.t))
+                self._projections.append((rule, rule.products(weight), rule.loads(weight * (data(rule.z) - linear))))
         for nodes, _ in self.ties:
             if self.fixed[nodes].any() or sum(np.isin(nodes, other).any() for other, _ in self.ties) > 1:
                 raise CurvmeshError(

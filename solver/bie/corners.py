@@ -36,7 +36,7 @@ class Corners:
     def of(cls, outline: Outlines) -> Corners:
         """The corners of a single cell."""
         sides = np.flatnonzero(outline.angle > REENTRANT)
-        previous = np.argsort(outline.following)[sides]
+        previous = outline.preceding[sides]
         places, chords = outline.tail[sides], outline.head - outline.tail
         sizes = np.minimum(np.abs(chords[sides]), np.abs(chords[previous]))
         on_hole = outline.loop[sides] > 0

@@ -72,6 +72,16 @@ class Outlines:
         return np.arange(len(self.tail)) + self.ahead
 
     @cached_property
+    def preceding(self) -> Ints:
+        return np.argsort(self.following)
+
+    @cached_property
+    def importance(self) -> Floats:
+        """How much a solution can vary along each side, beside the whole cell, if it is as rough as r^0.4."""
+        lengths = np.abs(self.head - self.tail) * self.spaces.shapes.lengths[self.shape]
+        return np.clip((4 * lengths / np.add.reduceat(lengths, self.starts[:-1])[self.cell]) ** 0.4, 0.01, 1.0)
+
+    @cached_property
     def shape(self) -> Ints:
         return self.spaces.shape[self.kind]
 

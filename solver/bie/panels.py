@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cache
 from math import comb
 
@@ -45,8 +45,8 @@ class Panels:
     end_power: Ints
     count: Ints
 
-    def take(self, chosen: Ints | Bools) -> Panels:
-        return Panels(*(getattr(self, field.name)[chosen] for field in fields(self)))
+    def take(self, chosen: Ints | slice) -> Panels:
+        return Panels(*(values[chosen] for values in vars(self).values()))
 
     def of_cells(self, outlines: Outlines, cells: Ints) -> tuple[Panels, Ints]:
         """The panels of `outlines.take(cells)`, and their positions here."""
@@ -71,13 +71,31 @@ class Panels:
             count=np.where(chosen[owner], _even(0.55 * np.minimum(twice.count, 1.2 * _MOST_NODES)), twice.count),
         )
 
-    def refine(self, errors: Floats, targets: Floats) -> Panels:
-        """More nodes wherever the error is above its target."""
-        rough = errors > targets
-        digits, wanted = -np.log10(np.clip(errors, 1e-30, 0.1)), -np.log10(targets)
-        growth = np.clip(((wanted + 0.7) / digits) ** 1.2, 1.15, 2.0)
+    def refine(self, errors: Floats, target: float) -> Panels:
+        """More nodes wherever the error is above the target. The errors are those of the middle and of the ends."""
+        inner, outer = np.clip(errors, 1e-30, 0.1).T
+        rough = inner + outer > target
+        # The error falls exponentially along a panel, but only like a power of n beside a vertex.
+        along = (np.log(target / 5) / np.log(inner)) ** 1.1
+        beside = (3 * outer / target) ** (1 / (3 * np.maximum(self.start_power, self.end_power) + 1))
+        growth = np.clip(np.maximum(along, beside), 1.12, 2.0)
         grown = replace(self, count=np.where(rough, _even(self.count * growth), self.count))
         return grown.halve(rough & (grown.count > _MOST_NODES))
+
+
+def blame_neighbours(outlines: Outlines, panels: Panels, errors: Floats, target: float, cells: Ints) -> Floats:
+    """The errors, with each rough panel's passed on to those close by, whose nodes may be what causes it."""
+    errors = errors.copy()
+    for cell in cells.tolist():
+        own = np.arange(*np.searchsorted(panels.side, outlines.starts[cell : cell + 2]))
+        width = (panels.high - panels.low)[own, None]
+        z = outlines.z(panels.side[own], panels.low[own, None] + width * np.linspace(0, 1, 7))
+        spacing = np.abs(np.diff(z)).sum(axis=1) / panels.count[own]
+        totals = errors[own].sum(axis=1)
+        for k in np.flatnonzero(totals > target):
+            close = own[np.abs(z[:, :, None] - z[k]).min(axis=(1, 2)) < 12 * spacing]
+            errors[close, 0] = np.maximum(errors[close, 0], totals[k])
+    return errors
 
 
 def _even(count: Floats) -> Ints:
@@ -94,7 +112,7 @@ def first_panels(outlines: Outlines, accuracy: float) -> Panels:
     joined = np.concatenate(breaks)
     side = np.repeat(np.arange(len(breaks)), [len(cuts) - 1 for cuts in breaks])
     low, high = joined[joined < 1], joined[joined > 0]
-    power = np.where((outlines.angle > REENTRANT) | ((outlines.angle > 0.7 * np.pi) & (digits > 10.5)), 3, 2)
+    power = np.where(outlines.angle > (0.7 * np.pi if digits > 7.5 else REENTRANT), 3, 2)
     panels = Panels(
         side=side,
         low=low,
@@ -115,7 +133,11 @@ def first_panels(outlines: Outlines, accuracy: float) -> Panels:
     return panels
 
 
-def _needed_nodes(outlines: Outlines, panels: Panels, digits: float) -> Floats:
+def _needed_nodes(outlines: Outlines, panels: Panels, overall_digits: float) -> Floats:
+    """A guess, with constants fitted to what the checks accept on the families and on pattern meshes."""
+    importance = outlines.importance
+    nearby = np.maximum(importance, np.maximum(importance[outlines.following], importance[outlines.preceding]))
+    digits = np.maximum(overall_digits + 2 * np.log10(nearby[panels.side]), 3.0)
     s = gauss.rule(_PROBES)[0]
     table = np.array([[grade(s, start, end) for end in (1, 2, 3)] for start in (1, 2, 3)])
     graded, width = table[panels.start_power - 1, panels.end_power - 1], (panels.high - panels.low)[:, None]
@@ -140,22 +162,26 @@ def _needed_nodes(outlines: Outlines, panels: Panels, digits: float) -> Floats:
             np.minimum.at(clearance, panel, (np.abs(z[panel] - points[point, None]) / speed[panel]).min(axis=1))
     for_neighbours = 1.15 * digits / np.arcsinh(clearance + 1e-9)
 
-    kind = outlines.kind[panels.side]
     stretch = 0.55 + 0.25 * (panels.start_power + panels.end_power)
-    frequency = outlines.spaces.frequency[kind]
+    frequency = outlines.spaces.frequency[outlines.kind]
     turning = np.abs(np.angle(velocity[:, 1:] * velocity[:, :-1].conj())).sum(axis=1)
     wavy = np.isnan(outlines.spaces.shapes.sweeps[outlines.shape[panels.side]])
+    bending = digits * turning * np.where(wavy, 0.5, 0.3)
+    # A side is also as hard as a part of the bending of the cell's others.
+    hardest = np.zeros(len(outlines))
+    np.maximum.at(hardest, cell, bending)
     for_functions = stretch * (
-        1.1 * frequency * np.sqrt(width[:, 0]) + digits * (0.8 + np.where(wavy, 0.45, 0.12) * turning)
+        frequency[panels.side] * np.sqrt(width[:, 0]) + 0.9 * digits + np.maximum(bending, 0.35 * hardest[cell])
     )
 
     # Next to a vertex the error falls only like a power of n, and faster the sharper the corner is.
-    def for_corner(angle: Floats, power: Ints) -> Floats:
-        strength = np.clip(angle / np.pi, 0.5, 1.0) + 0.5 * np.clip(angle / np.pi - 1.4, 0, 1) * 3
-        return (power > 1) * (digits / 9) ** 1.8 * strength * (14 + 3.6 * frequency * width[:, 0] ** 0.25)
+    def for_corner(side: Ints, power: Ints) -> Floats:
+        angle = outlines.angle[side] / np.pi
+        strength = np.clip(angle, 0.6, 0.9) + np.clip(angle - 1.3, 0, 1)
+        wiggles = np.maximum(frequency[side], frequency[outlines.preceding[side]])
+        return (power > 1) * (digits / 9) ** 1.8 * strength * (25 + 2.4 * np.sqrt(wiggles))
 
     for_corners = np.maximum(
-        for_corner(outlines.angle[panels.side], panels.start_power),
-        for_corner(outlines.angle[outlines.following[panels.side]], panels.end_power),
+        for_corner(panels.side, panels.start_power), for_corner(outlines.following[panels.side], panels.end_power)
     )
     return np.maximum(np.maximum(for_neighbours, for_functions), np.minimum(for_corners, _MOST_NODES - 8))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from curvmesh.arrays import Complexes, Floats, starts_of
+from curvmesh.arrays import Complexes, Floats, expand, starts_of
 from solver.bie.cauchy import Contour
 from solver.bie.corners import REENTRANT
 from solver.bie.harmonic import Checks, Harmonic, extend
@@ -66,42 +66,60 @@ def compute_batch(outlines: Outlines, panels: Panels, degree: int) -> tuple[list
     moments = flows.imag.mT @ data.values - energy[:, first_lift:]
     norms = np.diagonal(energy, axis1=1, axis2=2).copy()
     norms[:, first_lift:] = np.diagonal(bubble_energy, axis1=1, axis2=2)
-    scale = np.where(norms != 0, 1 / np.sqrt(np.abs(norms) + 1e-300), 0)[:, None]
+    scale = np.where(norms != 0, _importance(outlines, top) / np.sqrt(np.abs(norms) + 1e-300), 0)[:, None]
 
     # A function's error in energy is about its misfit times the flux of the other, summed over the boundary.
     local = (np.abs(misfit) * scale).max(axis=2) * (change * scale).max(axis=2)
-    panel_errors = np.bincount(checks.panel, local[checks.row, checks.column] * checks.weight, len(panels.side))
+    shares = np.nan_to_num(local[checks.row, checks.column] * checks.weight, nan=1.0)
+    at_end = np.minimum(checks.rank, panels.count[checks.panel] - 2 - checks.rank) < panels.count[checks.panel] / 5
+    panel_errors = np.bincount(2 * checks.panel + at_end, shares, 2 * len(panels.side)).reshape(-1, 2)
     cell_of_panel = outlines.cell[panels.side]
     bounds = starts_of(np.bincount(cell_of_panel))
-    worst = np.maximum.reduceat(np.nan_to_num(panel_errors, nan=1.0), bounds[:-1])
+    worst = np.maximum.reduceat(panel_errors.sum(axis=1), bounds[:-1])
     # What the misfit cannot see, too few nodes for the products in the energy, shows as asymmetry.
     skew = np.nan_to_num((asymmetry * scale * scale.mT).max(axis=(1, 2)), nan=1.0)
-    unseen = np.where(skew > 3 * worst, skew, 0.0)
-    panel_errors = np.maximum(np.nan_to_num(panel_errors, nan=1.0), unseen[cell_of_panel])
+    unseen = np.where(skew > 2 * worst, skew, 0.0)
+    panel_errors = np.maximum(panel_errors, unseen[cell_of_panel, None] / 2)
 
-    elements = []
     bubbles = dimension(degree - 2)
-    for k, harmonic in enumerate(harmonics):
-        count = outlines.function_counts[k]
-        normal = _orthonormaliser(bubble_energy[k, :bubbles, :bubbles], inner[k, :bubbles, :bubbles])
-        harmonic = replace(harmonic, f=harmonic.f + known[k, : nodes.counts[k]])
+    normal = _orthonormalisers(bubble_energy[:, :bubbles, :bubbles], inner[:, :bubbles, :bubbles])
+    polynomials, bubble_moments = -lifts[..., :bubbles] @ normal, bubble_energy[..., :bubbles] @ normal
+    errors = np.maximum(worst, unseen).tolist()
+    elements = []
+    for k, (harmonic, count) in enumerate(zip(harmonics, outlines.function_counts.tolist(), strict=True)):
+        harmonic.f[:] += known[k, : len(harmonic.f)]
         stiffness = np.eye(count + bubbles)
         stiffness[:count, :count] = energy[k, :count, :count]
         elements.append(
             Element(
                 outlines=outlines,
                 row=k,
-                panels=panels.take(np.arange(bounds[k], bounds[k + 1])),
+                panels=panels.take(slice(bounds[k], bounds[k + 1])),
                 degree=degree,
-                harmonic=_keep(harmonic, count, first_lift, normal),
+                harmonic=_keep(harmonic, count, first_lift, normal[k]),
                 box=box[k],
-                bubble_polynomials=-lifts[k, :, :bubbles] @ normal,
+                bubble_polynomials=polynomials[k],
                 stiffness=stiffness,
-                moments=np.hstack((moments[k, :, :count], bubble_energy[k, :, :bubbles] @ normal)),
-                error=float(max(worst[k], unseen[k])),
+                moments=np.concatenate((moments[k, :, :count], bubble_moments[k]), axis=1),
+                error=errors[k],
             )
         )
     return elements, panel_errors
+
+
+def _importance(outlines: Outlines, degree: int) -> Floats:
+    """How large each function's coefficient can be in a solution: less on short edges and at high degree."""
+    counts, cell = outlines.spaces.count[outlines.kind], outlines.cell
+    first_lift, first = outlines.function_counts.max(), outlines.starts[cell]
+    weights = np.zeros((len(outlines), first_lift + dimension(degree - 2)))
+    weights[cell, np.arange(len(cell)) - first] = np.maximum(
+        outlines.importance, outlines.importance[outlines.preceding]
+    )
+    rank, side = expand(np.zeros(len(cell), np.int64), counts)
+    column = np.diff(outlines.starts)[cell[side]] + np.arange(len(side)) - starts_of(counts)[first[side]]
+    weights[cell[side], column] = np.maximum(outlines.importance[side] * (rank + 1.0) ** -1.5, 0.003)
+    weights[:, first_lift:] = np.repeat(np.arange(1.0, degree) ** -1.5, np.arange(1, degree))
+    return weights
 
 
 def _split_off_polynomials(
@@ -148,23 +166,21 @@ def _gradient_products(box: Box, z: Complexes, dz: Complexes, polynomials: Float
     return (gradients.conj().mT @ (box.grid_weights(z, dz, count)[..., None] * gradients)).real
 
 
-def _orthonormaliser(gram: Floats, sizes: Floats) -> Floats:
-    """The upper triangular T with Tᵀ gram T = 1. A combination that is lost in rounding is damped instead."""
-    if len(gram) == 0:
-        return gram
-    for shift in np.logspace(-15, 2, 18):
-        try:
-            return np.linalg.inv(np.linalg.cholesky(gram + shift * np.diag(np.abs(np.diag(sizes))))).T
-        except np.linalg.LinAlgError:
-            continue
-    return np.zeros(gram.shape)
+def _orthonormalisers(grams: Floats, sizes: Floats, shift: float = 1e-15) -> Floats:
+    """Upper triangular matrices T with Tᵀ gram T = 1. A combination that is lost in rounding is damped instead."""
+    try:
+        return np.linalg.inv(np.linalg.cholesky(grams + shift * np.abs(sizes) * np.eye(grams.shape[1]))).mT
+    except np.linalg.LinAlgError:
+        if len(grams) > 1:
+            return np.concatenate([_orthonormalisers(grams[[k]], sizes[[k]]) for k in range(len(grams))])
+        return _orthonormalisers(grams, sizes, 10 * shift) if shift < 100 else np.zeros(grams.shape)
 
 
 def _keep(harmonic: Harmonic, count: int, first_lift: int, normal: Floats) -> Harmonic:
     """The cell's own columns of a batch's padded ones, with the bubbles orthonormalised."""
 
     def columns(array: Floats) -> Floats:
-        return np.hstack((array[:, :count], array[:, first_lift : first_lift + len(normal)] @ normal))
+        return np.concatenate((array[:, :count], array[:, first_lift : first_lift + len(normal)] @ normal), axis=1)
 
     singular = harmonic.singular and replace(harmonic.singular, coefficients=columns(harmonic.singular.coefficients))
     return Harmonic(harmonic.contour, columns(harmonic.f), columns(harmonic.a), singular)

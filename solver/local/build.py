@@ -10,7 +10,7 @@ from curvmesh import progress
 from curvmesh.arrays import Floats, Ints, groups, weighted_chunks
 from curvmesh.errors import CurvmeshError, warn
 from solver.bie.outlines import Outlines
-from solver.bie.panels import Panels, first_panels
+from solver.bie.panels import Panels, blame_neighbours, first_panels
 from solver.local.batch import compute_batch
 from solver.local.element import Element
 from solver.local.polynomials import dimension
@@ -47,19 +47,21 @@ def build_elements(outlines: Outlines, degrees: Ints, accuracy: float, name: Cal
     for attempt in range(_MOST_ROUNDS):
         sizes = _node_counts(outlines, panels)
         pending = pending[_fits(sizes, functions)[pending]]
-        errors = np.zeros(len(panels.side))
+        errors = np.zeros((len(panels.side), 2))
         for cells, elements, chosen, found in _compute(outlines, panels, degrees, pending, sizes, functions, attempt):
             errors[chosen] = found
             for cell, element in zip(cells.tolist(), elements, strict=True):
                 previous = best[cell].error if cell in best else np.inf
-                # Below 1e-6 the quadrature has taken hold, so what no longer improves is rounding.
-                stalls[cell] += previous < 1e-6 and element.error > 0.7 * previous
+                stalls[cell] = stalls[cell] + 1 if element.error > 0.5 * previous else 0
                 best[cell] = element if element.error < previous else best[cell]
-        pending = np.array([k for k in pending.tolist() if best[k].error > target and stalls[k] < 2], dtype=np.int64)
+        reached = np.array([best[k].error for k in pending.tolist()])
+        # Below 1e-6 the quadrature has taken hold, so what no longer improves is rounding.
+        pending = pending[(reached > target) & (stalls[pending] < np.where(reached < 1e-6, 3, 6))]
         if len(pending) == 0:
             break
+        errors = blame_neighbours(outlines, panels, errors, target, pending[stalls[pending] > 0])
         # Panels that only just pass are refined too, as they might fail in the next round.
-        panels = panels.refine(errors, np.full(len(errors), 0.7 * target))
+        panels = panels.refine(errors, 0.7 * target)
     elements = [best[k] for k in range(len(outlines))]
     _report_shortfall(np.array([element.error for element in elements]) / _SLACK, accuracy, name)
     return elements
