@@ -97,7 +97,8 @@ class Session(QObject):
     @property
     def is_current(self) -> bool:
         """Whether the field on show is that of the model as it is now."""
-        return self.field is not None and self.field.result.model == self.model
+        models = (self.model, self.model.draft) if self.previewing else (self.model,)
+        return self.field is not None and self.field.result.model in models
 
     @property
     def is_following(self) -> bool:

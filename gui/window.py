@@ -32,7 +32,7 @@ from gui.work.worker import Worker
 _LEFT, _RIGHT = Qt.DockWidgetArea.LeftDockWidgetArea, Qt.DockWidgetArea.RightDockWidgetArea
 _BOTTOM = Qt.DockWidgetArea.BottomDockWidgetArea
 _LINE, _STUDY = "Along the line", "Convergence study"
-_UPPER = {"Mesh": 150, "Properties": 270}  # and their least heights
+_COLUMNS = (("Mesh", "Problem", 150), ("Properties", "Results", 250))  # with the least height of the upper
 _USUAL_SIZE = QSize(1400, 860)
 
 
@@ -74,7 +74,8 @@ class Window(QMainWindow):
         self.docks = {title: Dock(title, form) for title, form in self.forms.items()}
         self.docks |= {_LINE: Dock(_LINE, self.line_plot, actions["export_line"]), _STUDY: Dock(_STUDY, self.study)}
         self._hidden_docks: list[Dock] = []
-        self._heights: list[int] = []
+        self._heights: dict[str, tuple[int, int]] = {}
+        self._laid_out = QTimer(self, singleShot=True, interval=0)
         self._place_docks()
         self.menus.install()
         self._connect()
@@ -100,6 +101,8 @@ class Window(QMainWindow):
         session.name_wanted.connect(self.menus.actions["rename"].trigger)
         self.canvas.tool_changed.connect(self.refresh)
         self.canvas.resized.connect(self._refresh_banner)
+        self.canvas.resized.connect(self._laid_out.start)
+        self._laid_out.timeout.connect(self._share_height)
         self.canvas.menu_wanted.connect(self.menus.show_context)
         self.docks[_LINE].closed.connect(lambda: session.show(probe_line=None))
         self.docks[_STUDY].visibilityChanged.connect(lambda shown: shown and self.study.refresh(self.theme))
@@ -155,7 +158,8 @@ class Window(QMainWindow):
         self.status.hint.setText(self.canvas.tool.hint)
         for form in self.forms.values():
             form.refresh()
-        self._share_height()
+        if not session.previewing:
+            self._laid_out.start()
         if session.display.probe_line is None:
             self.docks[_LINE].hide()
         elif self.docks[_LINE].isHidden():
@@ -166,11 +170,13 @@ class Window(QMainWindow):
 
     def _share_height(self) -> None:
         """The upper panels take what their rows need, and leave the rest to those below."""
-        heights = [self.docks[title].height_for(self.forms[title].wanted_height) for title in _UPPER]
-        heights = [min(max(h, least), self.height() // 2) for h, least in zip(heights, _UPPER.values(), strict=True)]
-        if heights != self._heights and not self.session.previewing:
-            self._heights = heights
-            self.resizeDocks([self.docks[title] for title in _UPPER], heights, Qt.Orientation.Vertical)
+        for upper, lower, least in _COLUMNS:
+            top, bottom = self.docks[upper], self.docks[lower]
+            total = top.height() + bottom.height()
+            height = min(max(top.height_for(self.forms[upper].wanted_height), least), total * 3 // 5)
+            if self._heights.get(upper) != (height, total) and top.isVisible() and bottom.isVisible():
+                self._heights[upper] = height, total
+                self.resizeDocks([top, bottom], [height, total - height], Qt.Orientation.Vertical)
 
     def _refresh_banner(self) -> None:
         self.banner.refresh(icon("close", self.theme.faint, self.theme.accent))

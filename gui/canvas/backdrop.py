@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from pyqtgraph import arrayToQPath
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QTransform
 
 import curvmesh as cm
 from curvmesh import progress
@@ -107,18 +107,21 @@ def _field(painter: QPainter, scene: Scene, shown: Field, view: View, detail: Su
     surface = detail or shown.surfaces[scene.quantity]
     pixels = view.to_pixels(surface.z)
     triangles = raster.visible(pixels, surface.triangles, surface.values, view.width, view.height)
-    colors = np.zeros((view.height, view.width), np.uint32)
     levels = (surface.values - surface.low) / (surface.high - surface.low)
-    raster.shade(colors, pixels, triangles, levels, raster.color_table(scene.display.color_map))
-    raster.spread(colors)
-    texture = QImage(colors.data, view.width, view.height, QImage.Format.Format_ARGB32_Premultiplied)
+    # The field is smooth, so a draft can do with half the pixels each way. Its outline stays sharp.
+    grain = 2 if shown.draft else 1
+    width, height = view.width // grain + 1, view.height // grain + 1
+    table = raster.color_table(scene.display.color_map)
+    colors = raster.color_image(pixels / grain, triangles, levels, table, width, height)
+    brush = QBrush(QImage(colors.data, width, height, QImage.Format.Format_ARGB32_Premultiplied).copy())
+    brush.setTransform(QTransform.fromScale(grain, grain))
     cells = np.array([shown.choice.cell]) if shown.basis_labels else slice(None)
-    painter.fillPath(cells_path(shown.mesh, cells, view), QBrush(texture.copy()))
+    painter.fillPath(cells_path(shown.mesh, cells, view), brush)
     if scene.display.contours and scene.quantity != "error":
         # Shifted, so that a boundary that lies exactly on a level draws no ragged line.
         step = contour_grid(surface).step
         heights = np.clip(surface.values, surface.low + 1e-3 * step, surface.high - 1e-3 * step) / step
-        ends = raster.contour_segments(pixels, triangles, np.nan_to_num(heights))
+        ends = raster.contour_segments(pixels, triangles, np.nan_to_num(heights, nan=surface.low / step))
         painter.strokePath(_segments(ends), pen(faded("white", 0.5 + 0.15 * view.density), 0))
     if scene.display.arrows:
         painter.strokePath(arrows := _arrows(shown, view), pen(faded("black", 0.45), 2.8))

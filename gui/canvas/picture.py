@@ -110,7 +110,8 @@ def _color_bar(painter: QPainter, scene: Scene, surface: Surface, title: str, vi
     ticks = {value: grid.text(value) for value in grid.lines(surface.low - 1e-4 * span, surface.high + 1e-4 * span)}
     widest = max(map(painter.fontMetrics().horizontalAdvance, ticks.values()), default=0)
     bar = QRectF(view.width - widest - 30, (view.height - height) / 2, 13, height)
-    _plate(painter, bar.adjusted(-22, -12, widest + 12, 12), scene.theme)
+    is_symbol = len(title) < 5  # and would be hard to read on its side
+    _plate(painter, bar.adjusted(*((-8, -28) if is_symbol else (-22, -12)), widest + 12, 12), scene.theme)
     colors = np.ascontiguousarray(raster.color_table(scene.display.color_map)[::-1])
     painter.drawImage(bar, QImage(colors.data, 1, len(colors), QImage.Format.Format_RGB32))
     painter.setPen(pen(scene.theme.text, 1))
@@ -119,8 +120,8 @@ def _color_bar(painter: QPainter, scene: Scene, surface: Surface, title: str, vi
         painter.drawLine(QLineF(bar.right(), y, bar.right() + 3, y))
         painter.drawText(QPointF(bar.right() + 6, y + 4), text)
     painter.save()
-    painter.translate(bar.left() - 11, bar.center().y())
-    painter.rotate(-90)
+    painter.translate(QPointF(bar.center().x(), bar.top() - 15) if is_symbol else bar.center() - QPointF(18, 0))
+    painter.rotate(0 if is_symbol else -90)
     painter.drawText(QRectF(-200, -10, 400, 20), _CENTER, title)
     painter.restore()
 

@@ -22,9 +22,31 @@ def color_table(name: str) -> Ints:
 
 def visible(pixels: Complexes, triangles: Ints, values: Floats, width: int, height: int) -> Ints:
     """The triangles that may show, and that have a value at each corner."""
-    beyond = (pixels.real < 0) + 2 * (pixels.real > width) + 4 * (pixels.imag < 0) + 8 * (pixels.imag > height)
-    a, b, c = triangles.T
-    return triangles[(beyond[a] & beyond[b] & beyond[c] == 0) & np.isfinite(values[a] + values[b] + values[c])]
+    sides = pixels.real < 0, pixels.real > width, pixels.imag < 0, pixels.imag > height, ~np.isfinite(values)
+    codes = sum(side.view(np.uint8) << np.uint8(bit) for bit, side in enumerate(sides))
+    if not np.any(codes):
+        return triangles
+    a, b, c = np.take(codes, triangles).T
+    return triangles[(a & b & c == 0) & (a | b | c < 16)]
+
+
+def color_image(pixels: Complexes, triangles: Ints, levels: Floats, table: Ints, width: int, height: int) -> Ints:
+    """The colours of `levels` from 0 to 1, carried a few pixels beyond the triangles, so that true curves can cut it."""
+    image = np.zeros((height, width), np.uint32)
+    # A triangle of a pixel or two is well shown by its corners, at a tenth of the cost.
+    corners = np.take(pixels.astype(np.complex64), triangles)
+    large = np.abs(corners[:, 1] - corners[:, 0]) + np.abs(corners[:, 2] - corners[:, 0]) > 5
+    if not large.all():
+        x, y = pixels.real, pixels.imag
+        seen = np.flatnonzero((x >= 0) & (x < width) & (y >= 0) & (y < height) & np.isfinite(levels))
+        shades = (levels[seen] * (SHADES - 1)).astype(np.int64)
+        image[y[seen].astype(np.int64), x[seen].astype(np.int64)] = table.take(shades, mode="clip")
+    shade(image, pixels, triangles[large], levels, table)
+    for step in (1, 2, 4):
+        for lines in (image, image.T):
+            for target, source in ((lines[step:], lines[:-step]), (lines[:-step], lines[step:])):
+                np.copyto(target, source, where=target == 0)
+    return image
 
 
 def shade(image: Ints, pixels: Complexes, triangles: Ints, levels: Floats, table: Ints) -> None:
@@ -49,17 +71,9 @@ def shade(image: Ints, pixels: Complexes, triangles: Ints, levels: Floats, table
     image.ravel()[np.repeat(row * width + left, counts) + along] = table.take(shades.astype(np.int64), mode="clip")
 
 
-def spread(image: Ints) -> None:
-    """Carry the colours a few pixels outward, so that the true curves, not the triangles, cut the picture."""
-    for step in (1, 2, 4):
-        for lines in (image, image.T):
-            for target, source in ((lines[step:], lines[:-step]), (lines[:-step], lines[step:])):
-                np.copyto(target, source, where=target == 0)
-
-
 def contour_segments(pixels: Complexes, triangles: Ints, heights: Floats) -> Complexes:
     """The ends, in pairs, of the lines on which `heights` is a whole number."""
-    floors = np.floor(heights)[triangles.T]
+    floors = np.take(np.floor(heights - heights.min() // 1).astype(np.int8), triangles).T
     triangles = triangles[(floors[0] != floors[1]) | (floors[1] != floors[2])]
     triangles = np.take_along_axis(triangles, heights[triangles].argsort(axis=1), axis=1)
     lowest, highest = np.floor(heights[triangles[:, ::2].T]).astype(np.int64)

@@ -26,8 +26,10 @@ class Scene:
     def of(cls, session: Session, theme: Theme, editing_mesh: bool) -> Scene:
         model, field, mesh, display = session.model, session.field, session.mesh, session.display
         stale = not (session.is_current or session.is_following)
-        if field is not None and not stale and not (editing_mesh and field.result.is_adapted):
-            mesh = field.mesh if mesh is None or not editing_mesh else mesh
+        if field is not None and not stale and session.previewing:
+            model, mesh = field.result.model, field.mesh  # Each frame of a drag is painted once, and whole.
+        elif field is not None and not stale and (mesh is None or not editing_mesh):
+            mesh = field.mesh
         elif mesh is None and session.pipeline.worker.busy:
             mesh = session.pipeline.meshed.mesh  # until the next is ready, so that nothing flickers
         return cls(theme, model, display, mesh, field, stale, display.mesh or editing_mesh)

@@ -48,6 +48,11 @@ class Model:
         return replace(self, layout=self.layout.owning(mesh))
 
     @property
+    def draft(self) -> Model:
+        """What is solved during a drag. Reaching a tolerance can wait until it is over."""
+        return self.with_method(tolerance=None)
+
+    @property
     def finds_modes(self) -> bool:
         return self.physics.preset_name == "modes"
 

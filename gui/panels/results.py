@@ -36,6 +36,8 @@ def describe(actions: Mapping[str, QAction], form: Form) -> None:
     form.buttons(actions["plot"], actions["basis"], actions["study"])
     for caption, text in pipeline.readings.items():
         form.reading(caption, text, "" if pipeline.readings_are_current else "faint")
+    if pipeline.readings and field.result.modes is None and field.result.model.method.tolerance is None:
+        form.note("accuracy", "To know the error, set a tolerance.")
 
 
 def _function_rows(form: Form, field: Field) -> None:

@@ -36,6 +36,8 @@ class FaceTool(Tool):
     def press(self, pointer: Pointer) -> None:
         if found := self.pick(pointer):
             self.act(replace(self.session.subject, selection=found))
+            if not pointer.adds:
+                self.canvas.put_down_tool()
         else:
             self.session.tell("There is no face here. Click inside a closed outline.")
 

@@ -8,7 +8,7 @@ from gui.tools.faces import FaceTool
 
 class MakeHole(FaceTool):
     name, text, shortcut = "hole", "Hole", "H"
-    hints = ("Click a face to make it a hole, or a hole to fill it. Esc when done.",)
+    hints = ("Click a face to make it a hole, or a hole to fill it. Hold Shift to go on to more.",)
 
     def act(self, subject: Subject) -> None:
         label = "Fill hole" if subject.is_hole else "Make hole"

@@ -13,5 +13,4 @@ class NameRegion(FaceTool):
     def act(self, subject: Subject) -> None:
         model = subject.model if subject.name else subject.named(subject.fresh_name("region"))
         if self.session.commit("Name region", model, subject.selection):
-            self.canvas.put_down_tool()
             self.session.name_wanted.emit()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QObject, Signal
@@ -152,14 +152,10 @@ class Pipeline(QObject):
         return _Step(("Meshing", layout), lambda: _prepared(layout.mesh()), store)
 
     def _solving(self, request: Request) -> _Step | None:
-        mesh, earlier, model = self.meshed.mesh, self.result, request.model
-        if not request.solve or mesh is None or (earlier and earlier.model == model):
+        mesh, earlier = self.meshed.mesh, self.result
+        model = request.model.draft if request.draft else request.model
+        if not request.solve or mesh is None or (earlier and earlier.model in (model, request.model)):
             return None
-        if request.draft:
-            # Reaching a tolerance can wait until the drag is over.
-            model = replace(model, method=replace(model.method, tolerance=None))
-            if earlier and earlier.model == model:
-                return None
 
         def store(job: Job) -> None:
             self.result, self.warnings = job.value, tuple(job.warnings)

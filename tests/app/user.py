@@ -185,7 +185,6 @@ class User:
         self.drag((0.6, 0.5), (0.8, 0.5))
         self.tool("hole")
         self.click((0.6, 0.5))
-        self.keys("Esc")
 
     @property
     def banner(self):
