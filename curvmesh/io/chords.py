@@ -127,8 +127,11 @@ def fill_with_triangles(lines: Polylines, cells: Ints) -> tuple[Ints, Ints]:
     expected = np.diff(lines.loops()[1][mesh.cell_starts])[cells] + 2 * np.diff(mesh.cell_starts)[cells] - 4
     by_place = np.argsort(lines.z)
     ordered = lines.z[by_place]
-    corners = np.concatenate([_ears(*pair) for pair in zip(polygons, expected, strict=True)])
-    triangles = by_place[np.searchsorted(ordered, corners)]
+    corners = []
+    for k, polygon in enumerate(polygons):
+        report("Cutting cells", k / len(cells))
+        corners.append(_ears(polygon, expected[k]))
+    triangles = by_place[np.searchsorted(ordered, np.concatenate(corners))]
     return triangles, np.repeat(cells, expected)
 
 

@@ -13,7 +13,7 @@ from curvmesh.curves import Curve, Spline
 from curvmesh.errors import GeometryError
 
 _MOST_SITES = 200_000
-_PROBES = np.array([0.1, 0.3, 0.5, 0.7, 0.9])
+_PROBES = np.array([0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
 
 
 def fit_spline(curve: Curve, tolerance: float, degree: int) -> Spline:

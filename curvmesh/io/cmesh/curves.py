@@ -17,7 +17,7 @@ from curvmesh.io.cmesh.records import Record
 from curvmesh.io.fitting import fit_spline
 
 # Relative to the curve's own size.
-FIT_ACCURACY = 1e-11
+FIT_ACCURACY = 1e-10
 # Squares of lengths must not underflow.
 _SHORTEST = 1e-100
 

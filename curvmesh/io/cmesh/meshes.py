@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from curvmesh.arrays import Ints, starts_of, to_points
+from curvmesh.curves import Curve
 from curvmesh.io.cmesh.curves import CurveWriter, read_curve
 from curvmesh.io.cmesh.records import Record, array_value
 from curvmesh.mesh.mesh import Mesh
@@ -69,7 +70,8 @@ def read_mesh(record: Record) -> Mesh:
 
 
 def _read_shapes(record: Record) -> Shapes:
-    shapes, count = [], len(record.get("shapes", list, []))
+    shapes: list[Curve] = []
+    count = len(record.get("shapes", list, []))
     for item in record.records("shapes"):
         report("Reading curves", len(shapes) / count)
         shapes.append(read_curve(item))

@@ -138,7 +138,7 @@ class _Reader:
     def _insert(self, insert: Any, layer: str, where: _Placement) -> None:
         _check_depth(where.depth + 1)
         block, hidden = self._blocks[insert.dxf.name], where.hidden or layer.lower() in self._frozen
-        if block.block.is_xref:
+        if block.block is not None and block.block.is_xref:
             warn(
                 f"The block {insert.dxf.name!r} is in another file, which is never opened. Bind it in your CAD program."
             )

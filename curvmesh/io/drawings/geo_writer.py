@@ -42,7 +42,8 @@ def write(subject: Mesh | Sketch, path: PathLike, tolerance: float | None = None
     for code in np.unique(mesh.cell_names.codes):
         cells = np.flatnonzero(mesh.cell_names.codes == code) + 1
         script.lines.append(f'Physical Surface("{regions[code]}") = {_braces(cells)};')
-    script.lines += [f"Mesh.MeshSizeMax = {diagonal(mesh.bounds) / 20:.3g};", "Mesh.MeshSizeFromCurvature = 20;"]
+    script.lines.append(f"Mesh.MeshSizeMax = {diagonal(mesh.bounds) / 20:.3g};")
+    script.lines += ["Mesh.MinimumCirclePoints = 24;", "Mesh.MinimumCurvePoints = 8;"]
     with atomic_text(path) as stream:
         stream.writelines(line + "\n" for line in script.lines)
 

@@ -95,9 +95,10 @@ def _outlines(path: _Path, close: bool) -> list[list[Curve]]:
         z = [checks.point((point.x, point.y), "A point") for point in segment]
         # Relative coordinates add up to a closed outline only within rounding.
         if max(abs(point - z[0]) for point in z) > 1e-13 * abs(z[0]):
-            written = getattr(segment, "written", None)
-            points = to_points(z)
-            outlines[-1].append(Bezier(points) if len(z) > 2 else _arc(*z, *written) if written else Line(*points))
+            if hasattr(segment, "written"):
+                outlines[-1].append(_arc(z[0], z[1], *segment.written))
+            else:
+                outlines[-1].append(Bezier(to_points(z)) if len(z) > 2 else Line(*to_points(z)))
         if isinstance(segment, svgelements.Close):
             outlines.append([])
     for outline in filter(None, outlines):

@@ -28,7 +28,7 @@ _KINDS = {
 
 def read_medit(data: bytes, _: Path) -> Elements:
     text = decode(data, "The file")
-    _, *parts = re.split(r"(?<!\S)([A-Z][A-Za-z]{2}\w*)", re.sub("#.*", "", text))
+    parts = re.split(r"(?<!\S)([A-Z][A-Za-z]{2}\w*)", re.sub("#.*", "", text))[1:]
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
     if "MeshVersionFormatted" not in sections:
         raise FileError("This is not a Medit mesh: it has no MeshVersionFormatted.")

@@ -8,6 +8,8 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from curvmesh.errors import FileError
 from curvmesh.io.files import decode, marked_encoding
 
@@ -46,7 +48,7 @@ def plain_bytes(data: bytes) -> bytes:
 def read_copy(data: bytes, kind: str, *, text: bool = False, beside: dict[str, bytes] | None = None) -> Any:
     """The `meshio.Mesh` in the data. `beside` gives the other files that it may refer to."""
     module = import_module({"gmsh": "meshio.gmsh.main", "vtk": "meshio.vtk._main"}.get(kind, f"meshio.{kind}"))
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, np.errstate(all="ignore"):
         path = Path(folder, "mesh")
         for name, contents in ((beside or {}) | {path.name: data}).items():
             Path(folder, name).write_bytes(contents)

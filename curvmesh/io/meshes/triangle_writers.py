@@ -14,7 +14,7 @@ from curvmesh.arrays import Ints, groups
 from curvmesh.io.files import PathLike, atomic_text
 from curvmesh.io.meshes.text import allowed_names, gmsh_names, write_rows
 from curvmesh.io.meshes.xdmf_writer import write_xdmf_grid
-from curvmesh.io.triangles import Triangles, triangulate
+from curvmesh.io.triangles import triangulate
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.mesh.names import RESERVED
 
@@ -79,9 +79,9 @@ def _write_abaqus_set(stream: TextIO, keyword: str, label: str, members: Ints) -
         stream.write(", ".join(map(str, members[first : first + 16].tolist())) + "\n")
 
 
-def write_medit(mesh: Mesh, path: PathLike, order: int = 1, **options: Any) -> None:
-    """Linear unless asked, as most readers need. The format has only numbers, so comments give their names."""
-    result = triangulate(mesh, order=order, **options)
+def write_medit(mesh: Mesh, path: PathLike, **options: Any) -> None:
+    """The format has only numbers, so comments give their names."""
+    result = triangulate(mesh, **options)
     with atomic_text(path) as stream:
         stream.write("MeshVersionFormatted 2\n")
         for kind, names in (("region", result.regions), ("boundary", result.boundaries)):
@@ -98,18 +98,11 @@ def write_medit(mesh: Mesh, path: PathLike, order: int = 1, **options: Any) -> N
 
 
 def write_xdmf(mesh: Mesh, path: PathLike, **options: Any) -> None:
-    """One grid of the triangles and the named lines, with the number of each one's name as cell data."""
+    """Few readers take mixed cells, so boundaries are not lines but cell data: a number for each side."""
     result = triangulate(mesh, **options)
-    write_xdmf_grid(path, result.points, result.triangles, {}, _xdmf_tags(result), result.lines, _tag_names(result))
-
-
-def _xdmf_tags(result: Triangles) -> dict[str, Ints]:
-    data = {"region": np.pad(result.regions.codes + 1, (0, len(result.lines)))}
-    if len(result.lines):
-        data["boundary"] = np.pad(result.boundaries.codes + 1, (len(result.triangles), 0))
-    return data
-
-
-def _tag_names(result: Triangles) -> list[tuple[str, int, int]]:
+    sides = np.zeros((len(result.triangles), 3), np.int64)
+    sides.flat[result.line_places] = result.boundaries.codes + 1
     tables = ("region", 2, result.regions.table), ("boundary", 1, result.boundaries.table)
-    return [(f"{kind}:{name}", k, dim) for kind, dim, table in tables for k, name in enumerate(table, 1)]
+    tags = [(f"{kind}:{name}", k, dim) for kind, dim, table in tables for k, name in enumerate(table, 1)]
+    cell_data = {"region": result.regions.codes + 1, "boundary": sides}
+    write_xdmf_grid(path, result.points, result.triangles, {}, cell_data, tags)

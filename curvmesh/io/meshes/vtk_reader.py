@@ -11,17 +11,15 @@ from xml.etree.ElementTree import tostring
 
 import numpy as np
 
+from curvmesh.arrays import Ints
 from curvmesh.errors import FileError
 from curvmesh.io import markup
 from curvmesh.io.files import read_bytes
 from curvmesh.io.meshes.elements import Block, Elements
 from curvmesh.io.meshes.sandbox import plain_bytes, read_copy
 
-# Cell data that number the groups, by whether the cells are lines.
-_TAGS = {
-    False: ("region", "gmsh:physical", "CellEntityIds", "medit:ref"),
-    True: ("boundary", "gmsh:physical", "CellEntityIds", "medit:ref"),
-}
+# Cell data in which other programs number their groups.
+_TAGS = ("gmsh:physical", "CellEntityIds", "medit:ref")
 
 
 def read_vtu(data: bytes, _: Path) -> Elements:
@@ -47,7 +45,8 @@ def read_vtk(data: bytes, _: Path) -> Elements:
         raise FileError(f"This is not a VTK file: it begins with {data[:20]!r}.")
     if (kind := re.search(rb"DATASET\s+(\w+)", data[:1000])) and kind[1].upper() != b"UNSTRUCTURED_GRID":
         raise FileError(f"It holds {kind[1][:40].decode()}, not an UNSTRUCTURED_GRID.")
-    mesh = read_copy(data, "vtk")
+    # meshio loses the fields of the whole grid unless some section has come before them.
+    mesh = read_copy(data.replace(b"_GRID\nFIELD", b"_GRID\nPOINTS 0 double\n\nFIELD", 1), "vtk")
     return _named(mesh, {unquote(name): values for name, values in mesh.field_data.items()})
 
 
@@ -89,15 +88,24 @@ def _self_contained(data: bytes, name: str) -> bytes:
 
 def _named(mesh: Any, fields: dict[str, Any]) -> Elements:
     """A field of shape (2,) is a name with its tag and dimension. One of shape (n, 2) lists a boundary's sides."""
-    blocks = [Block(cells.type, cells.data) for cells in mesh.cells]
-    whole = {key: np.asarray(v) for key, v in fields.items() if np.asarray(v).dtype.kind in "iu"}
-    for k, block in enumerate(blocks):
-        key = next((key for key in _TAGS[block.is_line] if key in mesh.cell_data), None)
-        tags = np.ravel(mesh.cell_data[key][k]) if key else np.empty(0)
-        if tags.dtype.kind in "iu" and len(tags) == len(block.nodes):
-            pairs = {name: v for name, v in whole.items() if v.shape == (2,) and v[1] == 2 - block.is_line}
-            block.name_by_tags(tags, {int(v[0]): name.removeprefix(f"{key}:") for name, v in pairs.items()})
-    for name, sides in whole.items():
-        if name.startswith("boundary:") and sides.shape[1:] == (2,):
-            blocks.append(Block("line", sides, {name.removeprefix("boundary:"): np.arange(len(sides))}))
+    whole = {key: np.asarray(values) for key, values in fields.items() if np.asarray(values).dtype.kind in "iu"}
+    blocks = []
+    for k, cells in enumerate(mesh.cells):
+        data = {key: arrays[k] for key, arrays in mesh.cell_data.items() if arrays[k].dtype.kind in "iu"}
+        blocks.append(_tagged(Block(cells.type, cells.data), data, whole))
+        if cells.type.startswith("triangle") and np.shape(data.get("boundary", ()))[1:] == (3,):
+            sides = Block("line", cells.data[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2))
+            blocks.append(_tagged(sides, {"boundary": data["boundary"]}, whole))
+    for name, pairs in whole.items():
+        if name.startswith("boundary:") and pairs.shape[1:] == (2,):
+            blocks.append(Block("line", pairs, {name.removeprefix("boundary:"): np.arange(len(pairs))}))
     return Elements(mesh.points, blocks)
+
+
+def _tagged(block: Block, data: dict[str, Ints], fields: dict[str, Ints]) -> Block:
+    own, dim = ("boundary", 1) if block.is_line else ("region", 2)
+    key = next((key for key in (own, *_TAGS) if key in data and data[key].size == len(block.nodes)), None)
+    if key is not None:
+        names = {int(v[0]): name for name, v in fields.items() if v.shape == (2,) and v[1] == dim}
+        block.name_by_tags(data[key].ravel(), {tag: name.removeprefix(f"{own}:") for tag, name in names.items()})
+    return block

@@ -80,11 +80,11 @@ def _packed(raw: bytes) -> str:
 
 def _write_legacy(grid: Grid, path: PathLike) -> None:
     sizes = np.diff(grid.starts)
-    parts = [b"# vtk DataFile Version 4.2\nWritten by curvmesh\nBINARY\nDATASET UNSTRUCTURED_GRID\n"]
+    parts = [b"# vtk DataFile Version 5.1\nWritten by curvmesh\nBINARY\nDATASET UNSTRUCTURED_GRID\n"]
     parts += _legacy_field("", grid.field_data)
     parts.append(_legacy_array(f"POINTS {len(grid.points)} double", grid.points))
-    cells = np.insert(grid.corners, grid.starts[:-1], sizes)
-    parts.append(_legacy_array(f"CELLS {len(sizes)} {len(cells)}", cells))
+    parts.append(_legacy_array(f"CELLS {len(grid.starts)} {len(grid.corners)}\nOFFSETS vtktypeint64", grid.starts))
+    parts.append(_legacy_array("CONNECTIVITY vtktypeint64", grid.corners))
     parts.append(_legacy_array(f"CELL_TYPES {len(sizes)}", grid.types))
     parts += _legacy_field(f"POINT_DATA {len(grid.points)}\n", grid.point_data)
     parts += _legacy_field(f"CELL_DATA {len(sizes)}\n", grid.cell_data)
@@ -95,11 +95,12 @@ def _write_legacy(grid: Grid, path: PathLike) -> None:
 def _legacy_field(heading: str, arrays: Arrays) -> list[bytes]:
     parts = [f"{heading}FIELD FieldData {len(arrays)}\n".encode()] if arrays else []
     for name, values in arrays.items():
-        kind = "double" if values.dtype.kind == "f" else "int"
+        kind = "double" if values.dtype.kind == "f" else "vtktypeint64"
         label = quote(name, safe=":", errors="replace")
         parts.append(_legacy_array(f"{label} {values[0].size} {len(values)} {kind}", values))
     return parts
 
 
 def _legacy_array(heading: str, values: Floats) -> bytes:
-    return f"{heading}\n".encode() + values.astype(">f8" if values.dtype.kind == "f" else ">i4").tobytes() + b"\n"
+    dtype = {"f": ">f8", "i": ">i8", "u": ">i4"}[values.dtype.kind]
+    return f"{heading}\n".encode() + values.astype(dtype).tobytes() + b"\n"

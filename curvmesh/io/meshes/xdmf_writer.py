@@ -5,15 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import TextIO
 
-import numpy as np
-
 from curvmesh.arrays import Floats, Ints
 from curvmesh.io.files import PathLike, atomic_text
 from curvmesh.io.markup import escaped, quoted
 from curvmesh.io.meshes.text import write_rows
-
-# By the number of nodes: what comes before them in a mixed topology.
-_HEADS = {2: (2, 2), 3: (34,)}, {3: (4,), 6: (36,)}
 
 
 def write_xdmf_grid(
@@ -22,10 +17,9 @@ def write_xdmf_grid(
     triangles: Ints,
     point_data: Mapping[str, Floats],
     cell_data: Mapping[str, Floats],
-    lines: Ints | None = None,
     tags: Sequence[tuple[str, int, int]] = (),
 ) -> None:
-    """The cells are the triangles and then the lines. Each of `tags` is a name, its number and its dimension."""
+    """Each of `tags` is a name, its number and its dimension."""
     with atomic_text(path) as stream:
         stream.write('<?xml version="1.0" encoding="UTF-8"?>\n<Xdmf Version="3.0"><Domain><Grid Name="mesh">\n')
         if tags:
@@ -33,13 +27,8 @@ def write_xdmf_grid(
             stream.write(f'<Information Name="names" Value="{len(tags)}">{escaped(f"<main>{table}</main>")}')
             stream.write("</Information>\n")
         _write_element(stream, "Geometry", 'GeometryType="XY"', points)
-        if lines is None or len(lines) == 0:
-            kind, count, cells = "Triangle" if triangles.shape[1] == 3 else "Triangle_6", len(triangles), triangles
-        else:
-            blocks = (triangles, _HEADS[1][triangles.shape[1]]), (lines, _HEADS[0][lines.shape[1]])
-            runs = [np.hstack((np.tile(head, (len(nodes), 1)), nodes)).ravel() for nodes, head in blocks]
-            kind, count, cells = "Mixed", len(triangles) + len(lines), np.concatenate(runs)
-        _write_element(stream, "Topology", f'TopologyType="{kind}" NumberOfElements="{count}"', cells)
+        kind = "Triangle" if triangles.shape[1] == 3 else "Triangle_6"
+        _write_element(stream, "Topology", f'TopologyType="{kind}" NumberOfElements="{len(triangles)}"', triangles)
         for center, data in (("Node", point_data), ("Cell", cell_data)):
             for name, values in data.items():
                 kind = "Scalar" if values.ndim == 1 else "Vector" if values.shape[1] == 3 else "Matrix"

@@ -106,7 +106,8 @@ class Refiner(Delaunay):
             if (corner, w) in self.fixed:
                 ratio = (z[w] - z[corner]) / (z[far] - z[corner])
                 if ratio.real > 0.5 * abs(ratio) and abs(ratio) > 0.4:
-                    return None if abs(ratio) > 0.8 else abs(ratio) if corner == u else 1 - abs(ratio)
+                    matched = abs(ratio) > 1 - min(0.2, abs(ratio.imag) / 2)
+                    return None if matched else abs(ratio) if corner == u else 1 - abs(ratio)
         return 0.5 if abs(z[v] - z[u]) > self._finest[u] else None
 
     def _feature_sizes(self, triangles: Ints) -> list[float]:

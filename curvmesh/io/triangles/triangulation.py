@@ -43,16 +43,13 @@ class Triangles:
         return self.triangles.shape[1] // 3
 
 
-def triangulate(
-    mesh: Mesh, size: float | None = None, order: int | None = None, tolerance: float | None = None
-) -> Triangles:
+def triangulate(mesh: Mesh, size: float | None = None, order: int = 1, tolerance: float | None = None) -> Triangles:
     """Triangles with no side longer than `size`, whose edges stay within `tolerance` of the true curves.
 
-    The order is 2 if the mesh has curved edges. A mesh that is made of such triangles already stays as
-    it is, unless a size is given.
+    A mesh that is made of triangles of this order already stays as it is, unless a size is given.
     """
     mesh.require_valid()
-    order = 1 + bool(mesh.edge_shapes.any()) if order is None else checks.whole(order, "The order", 1, 2)
+    order = checks.whole(order, "The order", 1, 2)
     chords = _sampled(mesh, order, tolerance or _TOLERANCE[order] * diagonal(mesh.bounds))
     as_it_is = size is None and len(chords.edges) == len(mesh.edges) and len(mesh.sides) == 3 * len(mesh.cells)
     size = math.inf if as_it_is else size or _SIZE * math.sqrt(mesh.area)
@@ -114,7 +111,7 @@ def _collect(refiner: Refiner, order: int) -> tuple[Triangles, Ints]:
 
     named = np.flatnonzero(mesh.edge_names.codes[edges] >= 0)
     named = named[np.lexsort((low[named], edges[named]))]
-    line_places = np.where(left_right[named, 0] >= 0, *left_right[named].T)
+    line_places = np.where(left_right[named, 0] >= 0, left_right[named, 0], left_right[named, 1])
     lines = np.column_stack((tails[line_places], heads[line_places]))
     curved, curved_sides = mesh.edge_shapes[edges] > 0, np.zeros(len(keys), bool)
     curved_sides[fixed[curved]] = True
