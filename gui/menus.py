@@ -152,8 +152,9 @@ class Menus:
         # Buttons and shortcuts do not take the focus, which is what applies the text that is being typed.
         if isinstance(QApplication.focusWidget(), QLineEdit):
             self._window.canvas.setFocus()
-        with self._window.session.reporting():
-            verb.run(self._window)
+        if not self._window.session.previewing:  # A key that is pressed in the middle of a drag does nothing.
+            with self._window.session.reporting():
+                verb.run(self._window)
         self._window.refresh()
 
     def _fill(self, place: QMenu | QToolBar, names: str) -> None:

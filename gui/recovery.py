@@ -70,14 +70,13 @@ class Recovery(QObject):
         if not document.modified:
             return self._drop()
         self._copied = model = document.model
-        mesh = self._session.pipeline.mesh_of(model.layout)
         origin = {"title": document.title, "path": document.path and str(document.path)}
 
         def write() -> None:
             self._folder.mkdir(parents=True, exist_ok=True)
             if not self._lock.isLocked():
                 self._lock.tryLock(0)
-            project = to_project(model, mesh)
+            project = to_project(model, None)
             save_project(replace(project, app=(project.app or {}) | {"origin": origin}), self._path)
 
         self._worker.submit(write, self._check)

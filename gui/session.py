@@ -115,7 +115,8 @@ class Session(QObject):
         meshed = pipeline.meshed
         if notice is None and meshed.layout == self.model.layout:
             # An outline that is still being drawn is no mistake until an answer is asked for.
-            unfinished = self._asked is None and meshed.layout.shows_drawing and meshed.layout.drawing.faces is None
+            drawing = meshed.layout.drawing
+            unfinished = meshed.error and self._asked is None and drawing.curves and drawing.faces is None
             if error := pipeline.failure(self.model) or ("" if unfinished else meshed.error):
                 notice = Notice(error, "error")
             elif self.is_current and (warnings := meshed.warnings + pipeline.warnings):
@@ -129,11 +130,9 @@ class Session(QObject):
         if (outdated or (old.own is not None and model.layout.own is None)) and not self._may_discard_mesh():
             self.preview(None)
             return False
-        self.document.commit(label, model.with_layout(own=None) if outdated else model)
-        if selection is not None:
-            self.selection = selection
-        elif self.selection.of("vertex", "edge", "cell") and model.layout != old and model.layout.own is old.own:
-            self.selection = Selection()
+        model = model.with_layout(own=None) if outdated else model
+        self.document.commit(label, model)
+        self.selection = self.selection.after(old, model.layout) if selection is None else selection
         self.preview(None)
         return True
 
@@ -141,6 +140,8 @@ class Session(QObject):
         """Show a change without making it, or with None go back to the document."""
         if model is not None and model.layout.outdates(self.document.model.layout):
             model = model.with_layout(own=None)
+        if model is not None:
+            self.selection = self.selection.after(self.document.model.layout, model.layout)
         self._preview, self._notice, self._dismissed = model, None, ""
         self._follow()
 
@@ -171,7 +172,7 @@ class Session(QObject):
             if job.warnings:
                 self.tell("\n".join(job.warnings[:3]), "warning")
 
-        self.errands.submit(work, done)
+        self.errands.submit(work, done, in_turn=True)
 
     def select(self, selection: Selection) -> None:
         self.selection, self._notice = selection if selection else Selection(), None
@@ -227,5 +228,7 @@ class Session(QObject):
         self.changed.emit()
 
     def _follow(self) -> None:
+        if self.model.layout.is_empty:
+            self.pipeline.forget_result()
         self.pipeline.follow(Request(self.model, self._wants_result, self.previewing, self.display.choice))
         self.changed.emit()

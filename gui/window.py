@@ -173,7 +173,9 @@ class Window(QMainWindow):
         for upper, lower, least in _COLUMNS:
             top, bottom = self.docks[upper], self.docks[lower]
             total = top.height() + bottom.height()
-            height = min(max(top.height_for(self.forms[upper].wanted_height), least), total * 3 // 5)
+            height = min(
+                max(top.height_for(self.forms[upper].wanted_height), min(least, total * 2 // 5)), total * 3 // 5
+            )
             if self._heights.get(upper) != (height, total) and top.isVisible() and bottom.isVisible():
                 self._heights[upper] = height, total
                 self.resizeDocks([top, bottom], [height, total - height], Qt.Orientation.Vertical)

@@ -14,7 +14,7 @@ from curvmesh import progress
 from curvmesh.arrays import Complexes, Ints, to_complex, to_points
 from gui.canvas import raster
 from gui.canvas.paths import cells_path, curves_path, edges_path, pen, runs_path
-from gui.canvas.scene import Scene, boundary_caption, boundary_names, region_names
+from gui.canvas.scene import Scene, boundary_caption, boundary_color, boundary_names, region_names
 from gui.canvas.view import View
 from gui.document.grid import Grid
 from gui.document.selection import enriched_cells
@@ -65,6 +65,9 @@ def paint_backdrop(scene: Scene, view: View, detail: Surface | None = None) -> B
             _mesh(painter, scene, scene.mesh, view)
         if scene.drawing is not None:
             painter.strokePath(curves_path(scene.drawing.curves, view), pen(scene.theme.text, 1.4))
+            places = {name: point for point, name in reversed(scene.drawing.regions) if name}
+            for name, point in places.items() if len(places) <= MOST_LABELS else ():
+                backdrop.labels.append(Label(complex(*point), 0j, name, scene.theme.text))
         _boundaries(painter, backdrop)
     return backdrop
 
@@ -155,7 +158,9 @@ def _arrows(shown: Field, view: View) -> QPainterPath:
 def _mesh(painter: QPainter, scene: Scene, mesh: cm.Mesh, view: View) -> None:
     theme = scene.theme
     over_field = scene.field is not None and not scene.stale and not scene.field.basis_labels
-    if enriched := enriched_cells(scene.model, mesh) if scene.shows_cells else []:
+    # Neither a basis function nor a mesh refined to a tolerance has anything to do with the enrichment.
+    hatches = scene.shows_cells and scene.model.method.tolerance is None and scene.display.choice.cell is None
+    if hatches and (enriched := enriched_cells(scene.model, mesh)):
         hatch = QBrush(faded("white" if over_field else theme.accent, 0.45), Qt.BrushStyle.BDiagPattern)
         painter.fillPath(cells_path(mesh, np.array(enriched), view), hatch)
     inner = (mesh.edge_cells >= 0).all(axis=1)
@@ -175,8 +180,8 @@ def _boundaries(painter: QPainter, backdrop: Backdrop) -> None:
     """Colour and label the edges that have a name."""
     scene, view, mesh = backdrop.scene, backdrop.view, backdrop.scene.mesh
     names = boundary_names(scene.model, mesh)
-    for index, name in enumerate(names):
-        color = scene.theme.name_color(index)
+    for name in names:
+        color = boundary_color(scene.model, name, scene.theme)
         if mesh is not None:
             edges = mesh.boundaries[name]
             path = edges_path(mesh, edges, view)
@@ -186,7 +191,8 @@ def _boundaries(painter: QPainter, backdrop: Backdrop) -> None:
             curves = [curve for curve, other in zip(drawing.curves, drawing.names, strict=True) if other == name]
             path, z, outward = curves_path(curves, view), complex(curves[0].z(0.5)), 0j
         painter.strokePath(path, pen(color, 3.0 if scene.model.physics.condition(name) else 1.8))
-        if len(names) <= MOST_LABELS:
+        is_everything = mesh is not None and len(mesh.boundaries[name]) >= len(mesh.boundary_edges) and len(names) == 1
+        if len(names) <= MOST_LABELS and (scene.model.physics.condition(name) or not is_everything):
             backdrop.labels.append(Label(z, outward, boundary_caption(scene.model, name), color))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import (
     QColor,
+    QFocusEvent,
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
@@ -68,7 +69,8 @@ class Canvas(QWidget):
 
     @property
     def scene(self) -> Scene:
-        return Scene.of(self.session, self.theme, self.tool.edits_mesh)
+        editing_mesh = self.tool.edits_mesh or bool(self.session.selection.of("vertex", "edge", "cell"))
+        return Scene.of(self.session, self.theme, editing_mesh)
 
     @property
     def is_painted(self) -> bool:
@@ -229,6 +231,9 @@ class Canvas(QWidget):
         if event.key() == Qt.Key.Key_Space and not event.isAutoRepeat():
             self._space = False
             self.setCursor(self.tool.cursor)
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._space = False
 
     def _pointer(self, event: QMouseEvent) -> Pointer:
         pixel, keys = _pixel(event.position()), event.modifiers()

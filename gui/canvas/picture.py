@@ -16,7 +16,7 @@ from gui.look.theme import Theme, faded
 from gui.work.results import Surface
 
 GRID_PIXELS = 12
-COLOR_BAR_ROOM = 44
+COLOR_BAR_ROOM = 64
 _CENTER = Qt.AlignmentFlag.AlignCenter
 
 
@@ -64,18 +64,24 @@ def paint_tag(painter: QPainter, pixel: complex, text: str, color: str, theme: T
 def paint_axes(painter: QPainter, view: View, theme: Theme) -> None:
     grid = view.grid(GRID_PIXELS).coarser
     x0, y0, x1, y1 = view.bounds
-    painter.setPen(QColor(theme.faint))
-    free = 36.0
+    height, free = painter.fontMetrics().height(), 36.0
+
+    def write(text: str, left: float, top: float) -> None:
+        box = QRectF(left - 2, top, painter.fontMetrics().horizontalAdvance(text) + 4, height)
+        _plate(painter, box, theme)
+        painter.setPen(QColor(theme.faint))
+        painter.drawText(box, _CENTER, text)
+
     for x in grid.lines(x0, x1):
         text = grid.text(x)
         half, at = painter.fontMetrics().horizontalAdvance(text) / 2, view.to_pixels(complex(x, y0)).real
         if free < at - half and at + half < view.width:
-            painter.drawText(QPointF(at - half, view.height - 5), text)
+            write(text, at - half, view.height - height - 2)
             free = at + half + 10
     for y in grid.lines(y0, y1):
         at = view.to_pixels(complex(x0, y)).imag
         if 40 < at < view.height - 22:
-            painter.drawText(QPointF(5, at + 4), grid.text(y))
+            write(grid.text(y), 5, at - height / 2)
 
 
 def paint_legend(painter: QPainter, scene: Scene, view: View) -> None:
@@ -114,13 +120,16 @@ def _color_bar(painter: QPainter, scene: Scene, surface: Surface, title: str, vi
     _plate(painter, bar.adjusted(*((-8, -28) if is_symbol else (-22, -12)), widest + 12, 12), scene.theme)
     colors = np.ascontiguousarray(raster.color_table(scene.display.color_map)[::-1])
     painter.drawImage(bar, QImage(colors.data, 1, len(colors), QImage.Format.Format_RGB32))
+    if surface.is_capped:
+        painter.setBrush(QColor(int(colors[0])))
+        painter.drawPolygon([bar.topLeft(), bar.topRight(), QPointF(bar.center().x(), bar.top() - 8)])
     painter.setPen(pen(scene.theme.text, 1))
     for value, text in ticks.items():
         y = bar.bottom() - height * (value - surface.low) / span
         painter.drawLine(QLineF(bar.right(), y, bar.right() + 3, y))
         painter.drawText(QPointF(bar.right() + 6, y + 4), text)
     painter.save()
-    painter.translate(QPointF(bar.center().x(), bar.top() - 15) if is_symbol else bar.center() - QPointF(18, 0))
+    painter.translate(QPointF(bar.center().x(), bar.top() - 17) if is_symbol else bar.center() - QPointF(18, 0))
     painter.rotate(0 if is_symbol else -90)
     painter.drawText(QRectF(-200, -10, 400, 20), _CENTER, title)
     painter.restore()

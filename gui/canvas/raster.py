@@ -31,7 +31,7 @@ def visible(pixels: Complexes, triangles: Ints, values: Floats, width: int, heig
 
 
 def color_image(pixels: Complexes, triangles: Ints, levels: Floats, table: Ints, width: int, height: int) -> Ints:
-    """The colours of `levels` from 0 to 1, carried a few pixels beyond the triangles, so that true curves can cut it."""
+    """The colours of `levels` from 0 to 1, carried a few pixels beyond the triangles for true curves to cut."""
     image = np.zeros((height, width), np.uint32)
     # A triangle of a pixel or two is well shown by its corners, at a tenth of the cost.
     corners = np.take(pixels.astype(np.complex64), triangles)

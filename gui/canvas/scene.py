@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import curvmesh as cm
 from gui.document.drawing import Drawing
 from gui.document.model import Model
+from gui.document.physics import DEFAULT
 from gui.look.theme import Theme
 from gui.session import Display, Session
 from gui.work.results import Field, Surface
@@ -48,7 +49,7 @@ class Scene:
 
 
 def boundary_names(model: Model, mesh: cm.Mesh | None) -> list[str]:
-    """The names that can take a condition. A name's place in this list gives its colour."""
+    """The names that can take a condition."""
     if mesh is not None:
         return sorted(mesh.boundaries)
     return sorted({name for name in model.layout.drawing.names if name} if model.layout.shows_drawing else ())
@@ -60,13 +61,18 @@ def region_names(model: Model, mesh: cm.Mesh | None) -> list[str]:
     return sorted({name for _, name in model.layout.drawing.regions if name} if model.layout.shows_drawing else ())
 
 
+def boundary_color(model: Model, name: str, theme: Theme) -> str:
+    """Each condition has a colour, which it keeps as others are added. Edges that have only a name are grey."""
+    conditions = [other for other in model.physics.conditions if other != DEFAULT]
+    return theme.name_color(conditions.index(name)) if model.physics.condition(name) else theme.faint
+
+
 def boundary_caption(model: Model, name: str) -> str:
     """The name, and its condition if it has one of its own."""
-    physics = model.physics
-    condition = physics.condition(name)
+    condition = model.physics.condition(name)
     if condition is None:
         return name
-    words = physics.preset.conditions[condition.kind]
-    if len(words) == 1:
-        return f"{name}: {words[0].lower()}"
-    return f"{name}: {words[1]} {condition.values[0]}" if condition.kind == "dirichlet" else f"{name}: {condition}"
+    title, *labels = model.physics.preset.conditions[condition.kind]
+    if condition.kind == "robin":
+        return "{}: h = {}, ambient {}".format(name, *condition.values)
+    return f"{name}: {labels[0]} {condition.values[0]}" if labels else f"{name}: {title.lower()}"

@@ -73,7 +73,7 @@ class Model:
         method = self.method
         options: dict[str, Any] = {"degree": method.degree, "edge_type": method.edge_type}
         if method.tolerance is not None and not self.finds_modes:
-            return "adapt", {"tolerance": method.tolerance}
+            return "adapt", {"tolerance": method.tolerance, "degree": method.degree}
         if enrich := method.enrich(mesh):
             options["enrich"] = enrich
         return ("eigenmodes", {"count": method.modes} | options) if self.finds_modes else ("solve", options)

@@ -15,16 +15,12 @@ from curvmesh.mesh.names import RESERVED as DEFAULT
 
 @dataclass(frozen=True)
 class Condition:
-    kind: str  # as in a problem file
+    kind: str  # as in a problem file, or "insulated"
     values: tuple[str, ...]
 
     @classmethod
     def plain(cls, kind: str) -> Condition:
         return cls(kind, ("1", "0") if kind == "robin" else ("0",))
-
-    def __str__(self) -> str:
-        pattern = {"neumann": "flux {}", "robin": "h = {}, ambient {}"}.get(self.kind, self.kind)
-        return "insulated" if self == Condition.plain("neumann") else pattern.format(*self.values)
 
 
 @dataclass(frozen=True)
@@ -41,6 +37,7 @@ class Preset:
     elsewhere: str = "dirichlet"
 
 
+_ZERO_FLUX = (Condition.plain("insulated"), Condition.plain("neumann"))  # two names for one thing
 _ADVECTION = ("advection_x", "advection_y")
 _TEXTBOOK = {
     "dirichlet": ("Dirichlet", "u ="),
@@ -58,11 +55,12 @@ PRESETS = {
         {"diffusion": "Conductivity k", "source": "Heat source q"},
         {
             "dirichlet": ("Temperature", "T ="),
+            "insulated": ("Insulated",),
             "neumann": ("Heat flux", "Flux in"),
             "robin": ("Convection", "Coefficient h", "Ambient T"),
         },
         flux="Heat in through {}",
-        elsewhere="neumann",
+        elsewhere="insulated",
     ),
     "electrostatics": Preset(
         "Electrostatics",
@@ -72,11 +70,12 @@ PRESETS = {
         {"diffusion": "Permittivity ε", "source": "Charge ρ"},
         {
             "dirichlet": ("Potential", "V ="),
+            "insulated": ("Insulated",),
             "neumann": ("Surface charge", "σ ="),
             "floating": ("Floating conductor", "Charge"),
         },
         flux="Charge on {}",
-        elsewhere="neumann",
+        elsewhere="insulated",
     ),
     "torsion": Preset(
         "Torsion",
@@ -93,7 +92,7 @@ PRESETS = {
         "Displacement",
         "Slope",
         {"diffusion": "Tension T"},
-        {"dirichlet": ("Fixed",), "neumann": ("Free",)},
+        {"dirichlet": ("Fixed",), "insulated": ("Free",)},
     ),
     "general": Preset(
         "General",
@@ -156,6 +155,8 @@ class Physics:
     def condition(self, name: str) -> Condition | None:
         """What holds on the edges of this name, or None if they go with all the others."""
         condition = self.conditions.get(name)
+        if condition is not None and condition in _ZERO_FLUX and condition.kind not in self.preset.conditions:
+            condition = _ZERO_FLUX[condition.kind == "insulated"]
         if condition is None or condition.kind not in self.preset.conditions:
             return Condition.plain(self.preset.elsewhere) if name == DEFAULT else None
         takes_values = len(self.preset.conditions[condition.kind]) > 1
@@ -215,8 +216,8 @@ def _assigned(mapping: Mapping[Any, Any], key: Any, value: Any) -> dict[Any, Any
 
 def _condition_dict(condition: Condition) -> dict[str, Any]:
     values = [value_of(text) for text in condition.values]
-    if condition.kind == "stress_free":
-        return {condition.kind: True}
+    if condition.kind in ("stress_free", "insulated"):
+        return {"neumann": 0.0} if condition.kind == "insulated" else {condition.kind: True}
     return {condition.kind: {"h": values[0], "ambient": values[1]} if condition.kind == "robin" else values[0]}
 
 

@@ -12,6 +12,7 @@ import curvmesh as cm
 from curvmesh.mesh.names import checked_name
 from curvmesh.mesh.shapes import shape_of
 from gui.document.definitions import pair
+from gui.document.layout import Layout
 from gui.document.model import Model
 from gui.document.physics import Condition
 from gui.document.picking import edges_on, inner_points
@@ -27,6 +28,17 @@ class Selection:
 
     def of(self, *kinds: str) -> tuple[int, ...]:
         return self.items if self.kind in kinds else ()
+
+    def after(self, old: Layout, new: Layout) -> Selection:
+        """Itself, or nothing if its numbers may mean other things in the new layout."""
+        if self.kind == "curve":
+            holds = new.shows_drawing and len(new.drawing.curves) == len(old.drawing.curves)
+        elif self.kind == "face":
+            before, now = ((layout.drawing.curves, layout.drawing.tolerance) for layout in (old, new))
+            holds = new.shows_drawing and before == now
+        else:
+            holds = new == old or (new.own is not None and new.own is not old.own)
+        return self if holds else Selection()
 
     def toggled(self, other: Selection) -> Selection:
         if other.kind != self.kind:

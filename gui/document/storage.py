@@ -6,13 +6,15 @@ from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
-from curvmesh.meshing import PATTERNS
-
 import curvmesh as cm
 import solver
 from curvmesh import checks
 from curvmesh.errors import FileError, warn
 from curvmesh.io import Project
+from curvmesh.io.cmesh.curves import CurveWriter
+from curvmesh.io.cmesh.meshes import mesh_record, read_mesh
+from curvmesh.io.cmesh.records import Record
+from curvmesh.meshing import PATTERNS
 from gui.document.definitions import pair
 from gui.document.drawing import Drawing
 from gui.document.layout import Family, Layout
@@ -23,12 +25,11 @@ from gui.document.physics import PRESETS, Condition, Physics, matrix_of, value_o
 def to_project(model: Model, mesh: cm.Mesh | None) -> Project:
     """Scripts and the command line read the mesh and the problem. The `app` section has them as they were typed.
 
-    `mesh` is the layout's, if it is at hand.
+    `mesh` is the layout's. It may be left out, and is then made anew when the file is opened.
     """
     layout, physics = model.layout, model.physics
-    drawing = layout.drawing
-    if mesh is None and (layout.family or layout.own or (layout.repeat != (1, 1) and drawing.faces)):
-        mesh = layout.mesh()
+    drawing, is_tile = layout.drawing, layout.own is not None and layout.repeat != (1, 1)
+    mesh = mesh if is_tile else layout.own or mesh
     regions = mesh.regions if mesh else {name for _, name in drawing.regions if name}
     boundaries = mesh.boundaries if mesh else {name for name in drawing.names if name}
     app = {
@@ -37,6 +38,7 @@ def to_project(model: Model, mesh: cm.Mesh | None) -> Project:
         "seed": layout.seed,
         "family": layout.family and asdict(layout.family),
         "own_mesh": layout.own is not None,
+        "tile": layout.own and mesh_record(layout.own, CurveWriter()) if is_tile else None,
         "repeat": layout.repeat,
         "preset": physics.preset_name,
         "coefficients": [[*key, text] for key, text in physics.coefficients.items()],
@@ -81,11 +83,12 @@ def _typed_model(plain: Model, app: Mapping[str, Any], mesh: cm.Mesh | None) -> 
         raise FileError("The family is unknown.")
     layout = replace(plain.layout, pattern=_pattern(app["pattern"]), family=family or None, own=None, repeat=(nx, ny))
     layout = replace(layout, size=app["size"] and _formula(app["size"]), seed=checks.whole(app["seed"], "The seed"))
-    if app["own_mesh"] and mesh is not None:
-        layout = replace(layout, own=_first_tile(mesh, nx * ny))
+    if app["own_mesh"]:
+        layout = replace(layout, own=read_mesh(Record(app["tile"], "app.tile")) if app["tile"] else mesh)
     conditions = {name: Condition(k, tuple(map(_formula, values))) for name, (k, *values) in app["conditions"].items()}
     coefficients = {(key, region): text for key, region, text in app["coefficients"] if matrix_of(text) is not None}
-    PRESETS[app["preset"]]
+    if app["preset"] not in PRESETS:
+        raise FileError("The kind of problem is unknown.")
     return Model(layout, Physics(app["preset"], coefficients, conditions), _method(app["method"]))
 
 
@@ -97,10 +100,6 @@ def _method(saved: Mapping[str, Any]) -> Method:
         checks.whole(saved["modes"], "The number of modes", 1, MOST_MODES),
         tuple(item if isinstance(item, str) else pair(checks.point(item, "A point")) for item in saved["enriched"]),
     )
-
-
-def _first_tile(mesh: cm.Mesh, tiles: int) -> cm.Mesh:
-    return mesh if tiles == 1 else mesh.remove_cell(range(len(mesh.cells) // tiles, len(mesh.cells)))
 
 
 def _pattern(name: str | None) -> str | None:

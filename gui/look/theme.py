@@ -54,7 +54,7 @@ DARK = Theme(
     window="#22262d",
     header="#2b3039",
     base="#171a1f",
-    button="#343a45",
+    button="#272c34",
     paper="#14171c",
     grid="#1f232a",
     border="#3d444f",
@@ -88,6 +88,7 @@ QPushButton {{ background: {button}; border: 1px solid {border}; border-radius: 
 QPushButton:hover, QPushButton:default {{ border-color: {accent}; }}
 QPushButton:checked, QPushButton:pressed {{ background: {wash}; }}
 QPushButton:disabled {{ background: {window}; color: {faint}; }}
+QCheckBox::indicator:unchecked {{ background: {base}; border: 1px solid {faint}; border-radius: 2px; }}
 QProgressBar {{ background: {header}; border: 0; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 QScrollBar:vertical {{ background: transparent; width: 8px; margin: 1px; }}
@@ -96,7 +97,8 @@ QScrollBar::add-line:vertical, QScrollBar::sub-line:vertical {{ height: 0; }}
 QScrollBar::add-page:vertical, QScrollBar::sub-page:vertical {{ background: transparent; }}
 QToolTip {{ background: {base}; color: {text}; border: 1px solid {border}; padding: 4px; }}
 QTableWidget {{ border: 1px solid {border}; gridline-color: {header}; }}
-QHeaderView::section {{ background: {header}; border: 0; padding: 3px; }}
+QTableWidget::item {{ padding: 0 5px; }}
+QHeaderView::section {{ background: {header}; border: 0; padding: 3px 7px; }}
 #dock_title {{ background: {header}; }}
 QLabel[tone="heading"] {{ font-weight: 600; }}
 QLabel[tone="title"] {{ font-size: 22pt; font-weight: 600; }}

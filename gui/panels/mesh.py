@@ -70,7 +70,7 @@ def _pattern_rows(form: Form, layout: Layout) -> None:
         form.entry("seed", "Seed", layout.seed, lambda seed: change("Change seed", seed=seed), rows.whole(0, 10**9))
     form.entry(
         "gap",
-        "Close gaps to",
+        "Gap tolerance",
         drawing.tolerance or "",
         lambda gap: change("Change gap tolerance", drawing=replace(drawing, tolerance=gap)),
         rows.optional(rows.positive),

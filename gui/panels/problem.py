@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from curvmesh import CurvmeshError
-from gui.canvas.scene import boundary_names, region_names
+from gui.canvas.scene import boundary_color, boundary_names, region_names
 from gui.document.model import HIGHEST_DEGREE, MOST_MODES
 from gui.document.physics import DEFAULT, PRESETS, Condition, Physics, matrix_of, value_of
 from gui.look.theme import Theme
@@ -40,9 +40,9 @@ def describe(theme: Theme, form: Form) -> None:
     if preset.conditions:
         form.heading("Boundary")
         names = boundary_names(model, mesh)
-        for index, name in enumerate(names[:MOST_LISTED]):
+        for name in names[:MOST_LISTED]:
             apply = partial(_set_condition, session, name)
-            condition_rows(form, name, name, physics.condition(name), apply, theme.name_color(index))
+            condition_rows(form, name, name, physics.condition(name), apply, boundary_color(model, name, theme))
         apply = partial(_set_condition, session, DEFAULT)
         condition_rows(form, DEFAULT, "Other edges" if names else "All edges", physics.condition(DEFAULT), apply)
         if not names:
@@ -110,11 +110,14 @@ def _accuracy_rows(form: Form) -> None:
     else:
         tip = "Refine until the relative error in the energy norm is below this, such as 1e-4"
         read = rows.optional(_tolerance)
-        form.entry("tolerance", "Tolerance", method.tolerance or "", setter("tolerance"), read, "off (try 1e-4)", tip)
-    if method.tolerance is None or model.finds_modes:
-        degrees = {degree: str(degree) for degree in range(1, HIGHEST_DEGREE + 1)}
-        tip = "The degree of the polynomials that every cell holds"
-        form.choice("degree", "Degree", degrees, method.degree, setter("degree"), tip=tip)
+        form.entry(
+            "tolerance", "Error tolerance", method.tolerance or "", setter("tolerance"), read, "off (try 1e-4)", tip
+        )
+    adapts = method.tolerance is not None and not model.finds_modes
+    degrees = {degree: str(degree) for degree in range(1, HIGHEST_DEGREE + 1)}
+    tip = "The degree of the polynomials that every cell holds"
+    form.choice("degree", "First degree" if adapts else "Degree", degrees, method.degree, setter("degree"), tip=tip)
+    if not adapts:
         types = {2: "Type 2 (best)", 1: "Type 1"}
         tip = "On a curved edge, Type 2 uses polynomials in x and y, and Type 1 polynomials in the curve's parameter"
         form.choice("edge_type", "Edge type", types, method.edge_type, setter("edge_type"), tip=tip)

@@ -23,7 +23,7 @@ from PySide6.QtWidgets import (
 from curvmesh import CurvmeshError, checks
 from curvmesh.formula import Formula
 
-LABEL_WIDTH = 96
+LABEL_WIDTH = 100
 
 
 def number(text: str) -> float:

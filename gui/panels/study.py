@@ -20,7 +20,7 @@ from gui.panels.chart import Chart
 from gui.panels.form import Form
 from gui.session import Session
 
-_COLUMNS = {"cells": ",", "unknowns": ",", "energy": ".10g", "error": ".3e", "ratio": ".3f", "rate": ".2f"}
+_COLUMNS = {"cells": ",", "unknowns": ",", "energy": "#.10g", "error": ".3e", "ratio": ".3f", "rate": ".2f"}
 
 
 class StudyPanel(QWidget):
@@ -97,10 +97,11 @@ class StudyPanel(QWidget):
         )
         form.entry("exact", "Exact u", study.exact, lambda text: self._change(exact=text), _formula, "if known")
         form.buttons(*self._buttons)
+        form.note("method", f"Degree {model.method.degree} and edge type {model.method.edge_type}, as in Problem.")
         if self._ran is not None and self._ran != (model, study):
             form.note("state", "Out of date: run the study again.", "warning")
         elif not (known or study.exact or study.exact_energy):
-            form.note("state", "With no exact value, the errors are estimated.")
+            form.note("state", "Without exact values, errors are estimates.")
 
     def _fill(self) -> None:
         found = list(self.table.rows) if self.table is not None else []

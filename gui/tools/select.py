@@ -54,7 +54,7 @@ class Select(Tool):
 
     def hover(self, pointer: Pointer) -> None:
         on_handle = self._handle_at(pointer) is not None
-        found = Selection() if on_handle else self._pick(pointer)
+        found = Selection() if on_handle else self._pick(pointer, faces=False)
         self._under = found if found.of("curve", "edge", "vertex") else Selection()
         self.canvas.setCursor(Qt.CursorShape.SizeAllCursor if on_handle or self._under else self.cursor)
 
@@ -87,7 +87,7 @@ class Select(Tool):
         session, drag, box, moved = self.session, self._drag, self._box, self._snap is not None
         self._drag = self._box = self._snap = self.target = None
         if drag is not None and moved and self._refusal is None:
-            session.commit(drag.label, session.model)
+            session.commit(drag.label, session.model, drag.subject.selection)
         elif drag is not None and moved:
             notice = session.notice
             session.preview(None)
@@ -145,6 +145,7 @@ class Select(Tool):
             painter.drawRect(QRectF(*(qpoint(view.to_pixels(z)) for z in self._box)).normalized())
 
     def _preview(self, drag: Drag, z: complex) -> None:
+        self.session.selection = drag.subject.selection  # A face is dragged by the curves around it.
         try:
             self.session.preview(drag.model(z))
             self._refusal = None
@@ -179,12 +180,12 @@ class Select(Tool):
         vertices = mesh.edge_vertices[list(items)] if kind == "edge" else items
         return VertexDrag(subject, start, tuple(np.unique(vertices).tolist()))
 
-    def _pick(self, pointer: Pointer) -> Selection:
+    def _pick(self, pointer: Pointer, faces: bool = True) -> Selection:
         drawing, mesh = self.session.model.layout.drawing, self.session.mesh
         if not self._on_mesh:
             if hit := drawing.curve_at(pointer.z, pointer.reach):
                 return Selection("curve", (hit.item,))
-            face = drawing.face_at(pointer.z)
+            face = drawing.face_at(pointer.z) if faces else None
             return Selection() if face is None else Selection("face", (face,))
         if mesh is None:
             return Selection()

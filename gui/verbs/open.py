@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,10 +30,12 @@ def choose_and_open(window: Window) -> None:
 def open_file(window: Window, path: Path) -> None:
     """The model in the window stays as it is unless the file can be read."""
     if may_close(window):
-        window.session.run(lambda: io.layers(path), lambda layers: _choose_layers(window, path, layers))
+        window.session.run(
+            lambda: io.layers(path), partial(_choose_layers, window, path, window.session.document.model)
+        )
 
 
-def _choose_layers(window: Window, path: Path, layers: dict[str, int]) -> None:
+def _choose_layers(window: Window, path: Path, before: Model, layers: dict[str, int]) -> None:
     chosen = dict.fromkeys(layers, True)
     gap: list[float | None] = [None]
 
@@ -40,14 +43,16 @@ def _choose_layers(window: Window, path: Path, layers: dict[str, int]) -> None:
         form.note("why", f"{path.name} has several layers. Choose those that hold the outline.")
         for name, count in layers.items():
             caption = f"{name.replace('&', '&&')}  ({count:,} curve{'s' * (count != 1)})"
-            form.checks(name, {caption: (chosen[name], lambda on, name=name: chosen.update({name: on}))})  # type: ignore[misc]
-        form.entry("gap", "Close gaps to", gap[-1] or "", gap.append, rows.optional(rows.positive), "auto")
+            form.checks(name, {caption: (chosen[name], partial(chosen.__setitem__, name))})
+        form.entry("gap", "Gap tolerance", gap[-1] or "", gap.append, rows.optional(rows.positive), "auto")
 
     def load() -> Model:
-        some = None if all(chosen.values()) else [name for name, on in chosen.items() if on]
+        some = None if len(layers) < 2 else [name for name, on in chosen.items() if on]
         return from_project(io.load_project(path, gap[-1], some))
 
     def show(model: Model) -> None:
+        if window.session.document.model is not before and not may_close(window):
+            return  # It was changed while the file was being read.
         is_native = path.suffix.lower() == ".cmesh"
         window.session.open(Document(model, path.stem, path.absolute() if is_native else None))
         remember(window, path)

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from curvmesh import CurvmeshError
 from curvmesh.io import save_project
 from gui import dialogs
 from gui.document.storage import to_project
@@ -39,7 +41,12 @@ def _write(window: Window, path: Path) -> bool:
     session = window.session
     model = session.document.model
     with session.reporting():
-        save_project(to_project(model, session.pipeline.mesh_of(model.layout)), path)
+        mesh = session.pipeline.mesh_of(model.layout)
+        if mesh is None and (model.layout.family or model.layout.repeat != (1, 1)):
+            # Other programs could not make this mesh from the drawing. One that cannot be made must not stop a save.
+            with suppress(CurvmeshError):
+                mesh = model.layout.mesh()
+        save_project(to_project(model, mesh), path)
         session.document.mark_saved(path)
         remember(window, path)
         session.tell(f"Saved {path.name}.")

@@ -163,7 +163,7 @@ class Pipeline(QObject):
         return _Step(("Solving", model), lambda: results.solve(model, mesh, earlier), store)
 
     def _showing(self, request: Request) -> _Step | None:
-        result, field, choice, draft = self.result, self.field, request.choice, request.draft
+        result, field, choice = self.result, self.field, request.choice
         if result is None:
             return None
 
@@ -173,9 +173,17 @@ class Pipeline(QObject):
         def store_readings(job: Job) -> None:
             self.readings, self._read = job.value, result
 
-        if field is None or field.result is not result or field.choice != choice or field.draft > draft:
+        def sampling(draft: bool) -> _Step:
             return _Step(("Drawing", result, choice, draft), lambda: results.sample(result, choice, draft), store_field)
-        if self._read is not result and not draft:
+
+        if field is None or field.result is not result or field.choice != choice:
+            # A draft comes first, unless the cells are so small that it would be no quicker.
+            return sampling(request.draft or len(result.solution.mesh.cells) < results.DRAFT_DENSITY**2)
+        if request.draft:
+            return None
+        if field.draft:
+            return sampling(False)
+        if self._read is not result:
             return _Step(("Measuring", result), lambda: results.readings(result), store_readings)
         return None
 

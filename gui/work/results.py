@@ -47,6 +47,7 @@ class Surface:
     values: Floats
     low: float
     high: float
+    is_capped: bool  # whether some values lie above `high`
 
     @classmethod
     def of(cls, z: Complexes, triangles: Ints, values: Floats, peaks: bool = False) -> Surface:
@@ -57,7 +58,7 @@ class Surface:
             high = min(high, 1.5 * float(np.quantile(finite, 0.995)))
         # Rounding must not be painted as if it were a pattern.
         margin = max(1e-6 * max(abs(low), abs(high)) - (high - low), 0.0) / 2 if low or high else 1.0
-        return cls(z, triangles, values, low - margin, high + margin)
+        return cls(z, triangles, values, low - margin, high + margin, bool((finite > high).any()))
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +140,7 @@ def readings(result: Result) -> dict[str, str]:
     found = {preset.energy: f"{u.energy:.9g}"}
     if result.is_adapted:
         found["Estimated error" if u.converged else "Estimated error, short of the goal"] = f"{u.estimate:.1e}"
+        found |= {"Cells, refined": f"{u.history[-1].cells:,}", "Highest degree": str(u.history[-1].degree)}
     if physics.preset_name == "torsion":
         found["Area"] = f"{u.mesh.area:.9g}"
     else:

@@ -25,7 +25,7 @@ class Job:
 
 
 class Worker(QObject):
-    """A new job replaces the one that is waiting. `done` is called on the interface thread."""
+    """Each job's `done` is called on the interface thread."""
 
     progressed = Signal(str, float)
     busy_changed = Signal()
@@ -34,23 +34,24 @@ class Worker(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self._job: Job | None = None
-        self._waiting: Job | None = None
+        self._waiting: list[Job] = []
         self._thread: threading.Thread | None = None
         self._closed = False
         self._finished.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
     def busy(self) -> bool:
-        return self._waiting is not None or (self._job is not None and not self._job.cancelled)
+        return bool(self._waiting) or (self._job is not None and not self._job.cancelled)
 
-    def submit(self, work: Callable[[], Any], done: Callable[[Job], None]) -> None:
-        self._waiting = Job(work, done)
+    def submit(self, work: Callable[[], Any], done: Callable[[Job], None], in_turn: bool = False) -> None:
+        """The job replaces any that are waiting, unless it is to take its turn after them."""
+        self._waiting = [*(self._waiting if in_turn else ()), Job(work, done)]
         self._start_next()
         self.busy_changed.emit()
 
     def cancel(self) -> None:
         """The running job stops at its next report of progress, and its result is never delivered."""
-        self._waiting = None
+        self._waiting = []
         if self._job is not None:
             self._job.cancelled = True
         self.busy_changed.emit()
@@ -62,8 +63,8 @@ class Worker(QObject):
             self._thread.join(3.0)
 
     def _start_next(self) -> None:
-        if self._job is None and self._waiting is not None and not self._closed:
-            self._job, self._waiting = self._waiting, None
+        if self._job is None and self._waiting and not self._closed:
+            self._job = self._waiting.pop(0)
             self._thread = threading.Thread(target=self._run, args=(self._job,), daemon=True)
             self._thread.start()
 

@@ -7,10 +7,11 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 
 @pytest.fixture
-def launch(qtbot, tmp_path):
+def launch(qtbot, tmp_path, monkeypatch):
     """Opens windows that share one home folder, as runs of the app do."""
     from app.user import User
 
+    monkeypatch.setattr("gui.work.results.FINE_DENSITY", 60)  # Finer pictures only take longer.
     users = []
 
     def start(gallery=False):

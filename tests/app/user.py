@@ -44,7 +44,7 @@ class User:
         self.window = window = Window(home)
         self.session, self.canvas = window.session, window.canvas
         self.surprises, self._answers = [], []
-        self._watch = QTimer(interval=5)
+        self._watch = QTimer(interval=10)
         self._watch.timeout.connect(self._answer_dialog)
         self._watch.start()
         if not gallery:
@@ -89,7 +89,7 @@ class User:
         deadline = time.monotonic() + seconds
         while QApplication.processEvents() or not condition():
             assert time.monotonic() < deadline, f"Timed out. The banner says {self.banner!r}"
-            time.sleep(0.003)
+            time.sleep(0.006)
 
     def wait(self):
         """Until all work is done, and every question that was expected has been asked."""
