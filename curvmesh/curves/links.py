@@ -81,7 +81,8 @@ class Links(Strands):
 
     @cached_property
     def heads(self) -> Complexes:
-        heads, last = np.roll(self.tails, -1), self.starts[1:] - 1
+        heads: Complexes = np.roll(self.tails, -1)
+        last = self.starts[1:] - 1
         heads[last] = self.z(last, 1.0)
         return heads
 
@@ -181,7 +182,9 @@ class Links(Strands):
         The links' ends are given, so that neighbours can share theirs exactly.
         """
         count = np.zeros(len(k), np.int64)
-        item, v0, width, slack = np.arange(len(k)), np.zeros(len(k)), 1.0, self.slack[k]
+        item: Ints = np.arange(len(k))
+        v0: Floats = np.zeros(len(k))
+        width, slack = 1.0, self.slack[k]
         while len(item):
             target = z[item]
             settled = (segment_distance(target, tails, heads) > slack) | (slack <= self.noise)

@@ -37,7 +37,8 @@ def cut(domain: Faces, pattern: Pattern) -> tuple[Graph, Floats]:
     links = Links.along(drawn.strands, max(2 * float(np.median(sizes)), drawn.lengths.sum() / len(sizes)))
     part = connected_parts(drawn)[drawn.ends[:, 0]]
     small = _SMALL * np.bincount(part, drawn.lengths)[part][links.owner]
-    is_near = links.tree.may_overlap(segment_boxes(*pattern.z[pattern.edges.T], 0.5 * sizes))
+    tails, heads = pattern.z[pattern.edges.T]
+    is_near = links.tree.may_overlap(segment_boxes(tails, heads, 0.5 * sizes))
     near = pattern.edges[is_near]
     progress.report("Cutting the pattern", 0.3)
 
@@ -113,7 +114,8 @@ def _pieces(lines: Ints, crossed: Ints, along: Floats, anchors: Ints, count: int
 
 def _clear(graph: Graph, links: Links, z: Complexes, pieces: Ints) -> Ints:
     """The pieces that leave the curves at a fair angle, and keep clear of them and of each other."""
-    chords = z[pieces[:, 1]] - z[pieces[:, 0]]
+    tails, heads = z[pieces.T]
+    chords = heads - tails
     heading = np.angle(np.column_stack((chords, -chords))).ravel()
     anchored = np.flatnonzero(pieces.ravel() < len(graph.z))
     vertex, around = pieces.ravel()[anchored], np.argsort(graph.ends.ravel())
@@ -122,9 +124,9 @@ def _clear(graph: Graph, links: Links, z: Complexes, pieces: Ints) -> Ints:
     fair = np.abs(chords) > 1e3 * links.noise
     fair[anchored[end[sharp]] >> 1] = False
     kept = np.flatnonzero(fair)
-    kept = kept[~_CLEARANCE.entered_by_curves(*z[pieces[kept].T], links)]
+    kept = kept[~_CLEARANCE.entered_by_curves(tails[kept], heads[kept], links)]
 
-    a, b = (kept[k] for k in _CLEARANCE.clashes(*z[pieces[kept].T], links.noise))
+    a, b = (kept[k] for k in _CLEARANCE.clashes(tails[kept], heads[kept], links.noise))
     anchors = np.bincount(anchored >> 1, minlength=len(pieces))
     loser = np.where((anchors[a] > anchors[b]) | ((anchors[a] == anchors[b]) & (abs(chords[a]) > abs(chords[b]))), a, b)
     return kept[~np.isin(kept, loser[anchors[loser] > 0])]

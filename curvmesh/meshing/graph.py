@@ -182,7 +182,7 @@ class Graph:
         edges = np.flatnonzero(miss > 1e-14 * np.abs(self.z).max() + 1e-13 * self.lengths)
         if len(edges) == 0:
             return self
-        own = [placed(shape_of(self.curve(edge)), *self.z[self.ends[edge]]) for edge in edges]
+        own = [placed(shape_of(self.curve(edge)), *self.z[self.ends[edge]]) for edge in edges.tolist()]
         source, t = self.source.copy(), self.t.copy()
         source[edges], t[edges] = len(self.bundle.curves) + np.arange(len(edges)), (0.0, 1.0)
         return replace(self, bundle=Bundle.of((*self.bundle.curves, *own)), source=source, t=t)

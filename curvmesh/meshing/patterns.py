@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from curvmesh.arrays import Complexes, Floats, Ints
-from curvmesh.meshing.quadtree import CORNERS, Tiles, tiles_for
+from curvmesh.meshing.quadtree import CORNERS, Tiles, distinct, tiles_for
 from curvmesh.meshing.sizes import SizeField
 from curvmesh.meshing.voronoi import relaxed_voronoi
 
@@ -41,8 +41,9 @@ def _sides(tiles: Tiles, polygons: Ints) -> tuple[Ints, Ints, Ints]:
     Every tile holds the `polygons`. A side with smaller neighbours is in two halves.
     """
     corners = (tiles.keys[:, None, None] + tiles.widths[:, None, None] * polygons).reshape(-1, polygons.shape[1])
-    keys, tails = np.unique(corners, return_inverse=True)
-    tails, heads = tails.ravel(), np.roll(tails.reshape(corners.shape), -1, axis=1).ravel()
+    keys = distinct(corners)
+    numbers = np.searchsorted(keys, corners)
+    tails, heads = numbers.ravel(), np.roll(numbers, -1, axis=1).ravel()
     owner = np.arange(len(tails)) // polygons.shape[1]
     wide = np.flatnonzero(tiles.widths[owner // len(polygons)] > 1)
     halfway = (keys[tails[wide]] + keys[heads[wide]]) // 2
@@ -58,8 +59,7 @@ def _polygons(tiles: Tiles, polygons: Ints, cell_area: float) -> Pattern:
     widths = np.full(len(keys), tiles.widths.max())
     for vertex in np.divmod(pairs, len(keys)):
         np.minimum.at(widths, vertex, tiles.widths[owner // len(polygons)])
-    pairs.sort()
-    edges = np.column_stack(np.divmod(pairs[np.diff(pairs, prepend=-1) != 0], len(keys)))
+    edges = np.column_stack(np.divmod(distinct(pairs), len(keys)))
     return Pattern(tiles.lattice.z(keys), edges, widths * tiles.lattice.step * math.sqrt(cell_area))
 
 
@@ -78,7 +78,8 @@ def _hexagons(tiles: Tiles, seed: int) -> Pattern:
     shared = np.flatnonzero(np.diff(pairs[order]) == 0)
     lattice, steps = tiles.lattice, tiles.widths * tiles.lattice.step
     centers = lattice.z(tiles.keys)[:, None] + steps[:, None] * (1 + lattice.slant) * np.array([1, 2]) / 3
-    edges = np.sort(np.column_stack((owner[order[shared]], owner[order[shared + 1]])), axis=1)
+    a, b = owner[order[shared]], owner[order[shared + 1]]
+    edges = np.column_stack((np.minimum(a, b), np.maximum(a, b)))
     return Pattern(centers.ravel(), edges, np.repeat(steps, 2) * math.sqrt(_HEIGHT))
 
 

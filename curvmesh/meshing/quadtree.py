@@ -62,9 +62,9 @@ class Tiles:
 def tiles_for(field: SizeField, slant: complex, cell_area: float, margin: int) -> Tiles:
     """The tiles over the domain and `margin` tiles around it. `cell_area` is that of a cell of size 1."""
     lattice, top = _coarsest(field, slant, margin, 4 * field.estimate(cell_area) + 2000)
-    lattices, splits = [lattice], []
-    probes, sizes, outline = field.probes, field.sizes, _Outline(field)
-    tiles, count = top, 0
+    splits: list[Ints] = []
+    probes, sizes, outline, tiles = field.probes, field.sizes, _Outline(field), top
+    most = MOST_CELLS * cell_area / slant.imag
     while lattice.step > math.sqrt(2) * sizes.min(initial=np.inf) or not field.uniform:
         progress.report("Laying the pattern")
         small = lattice.step / math.sqrt(2)
@@ -72,19 +72,23 @@ def tiles_for(field: SizeField, slant: complex, cell_area: float, margin: int) -
         inner = inner[field.domain.zones_at(inner) != VOID]
         wanting = np.append(inner[field(inner) < small], probes[sizes < small])
         # Tiles just outside follow those on the outline, as they shape the cells there.
-        on_outline = np.unique(lattice.keys(outline.wanting(lattice.step, small)))
-        beyond = np.unique(on_outline[:, None] + _AROUND)
+        on_outline = distinct(lattice.keys(outline.wanting(lattice.step, small)))
+        beyond = distinct(on_outline[:, None] + _AROUND)
         beyond = beyond[field.domain.zones_at(lattice.z(beyond, 0.5 + 0.5j)) == VOID]
-        split = np.unique(np.concatenate((lattice.keys(wanting), on_outline, beyond)))
+        split = distinct(np.concatenate((lattice.keys(wanting), on_outline, beyond)))
         if len(split) == 0:
             break
-        count += 3 * len(split) * slant.imag / cell_area
-        if count > 2 * MOST_CELLS:
-            raise too_many_cells(f"more than {MOST_CELLS:,}")
-        lattice, tiles = lattice.halved(), _children(split)
-        lattices.append(lattice)
         splits.append(split)
-    return _leaves(lattice, top, splits)
+        if 3 * sum(map(len, splits)) > 2 * most:
+            raise too_many_cells("too many")
+        lattice, tiles = lattice.halved(), _children(split)
+    leaves = _leaves(lattice, top, splits)
+    # The estimate cannot foresee what it takes to keep neighbours alike in size.
+    if len(leaves.keys) > most and not field.uniform:
+        inside = np.count_nonzero(field.domain.zones_at(lattice.z(leaves.keys, 0.5 + 0.5j)) != VOID)
+        if inside > most:
+            raise too_many_cells(f"about {MOST_CELLS * inside / most:,.0f}")
+    return leaves
 
 
 def _coarsest(field: SizeField, slant: complex, margin: int, budget: float) -> tuple[Lattice, Ints]:
@@ -125,6 +129,12 @@ class _Outline:
         return z[wants]
 
 
+def distinct(keys: Ints) -> Ints:
+    """Like `np.unique`, whose hashing is many times slower on lattice keys than a sort."""
+    keys = np.sort(keys, axis=None)
+    return keys[np.diff(keys, prepend=keys[:1] - 1) != 0]
+
+
 def _children(keys: Ints) -> Ints:
     return (2 * keys[:, None] + CORNERS).ravel()
 
@@ -132,7 +142,7 @@ def _children(keys: Ints) -> Ints:
 def _leaves(finest: Lattice, top: Ints, splits: list[Ints]) -> Tiles:
     for level in range(len(splits) - 1, 0, -1):
         i, j = np.divmod(splits[level][:, None] + _AROUND, ROW)
-        splits[level - 1] = np.union1d(splits[level - 1], i // 2 * ROW + j // 2)
+        splits[level - 1] = distinct(np.append(splits[level - 1], i // 2 * ROW + j // 2))
     keys, widths, tiles = [], [], top
     for level, split in enumerate([*splits, top[:0]]):
         divided, width = np.isin(tiles, split), 1 << (len(splits) - level)

@@ -22,6 +22,9 @@ MOST_CELLS = 2_000_000
 _FINEST = 1e-7
 _FINEST_FAR_OUT = 1e-11
 
+# A size function is first looked at on a grid with this many points across.
+_PROBES = 48
+
 Size = float | str | Callable[[Any, Any], Any]
 
 
@@ -38,12 +41,15 @@ class SizeField:
         self._function = Formula(size) if isinstance(size, str) else size if callable(size) else None
         if self._function is None:
             self.probes, self.sizes = links.tails[:1], np.array([checks.positive(size, "The size")])
+            self._outline_sizes = self.sizes
         else:
-            x, y = (low + (high - low) * (np.arange(48)[:, None] + 0.5) / 48).T
-            grid = (x + 1j * y[:, None]).ravel()
-            inside = np.append(grid[domain.zones_at(grid) != VOID], domain.inner_points[domain.zones != VOID])
-            self.probes = np.append(inside, Links.along(domain.graph.strands, self.extent / 48).tails)
+            steps = self.extent * (np.arange(_PROBES) + 0.5) / _PROBES
+            grid = (self.corners[0] + steps + 1j * steps[:, None]).ravel()
+            self._grid = grid[domain.zones_at(grid) != VOID]
+            outline = Links.along(domain.graph.strands, self.extent / _PROBES).tails
+            self.probes = np.concatenate((outline, self._grid, domain.inner_points[domain.zones != VOID]))
             self.sizes = self(self.probes)
+            self._outline_sizes = self.sizes[: len(outline)]
         self.uniform = bool(self.sizes.min() == self.sizes.max())
 
     def __call__(self, z: Complexes) -> Floats:
@@ -75,11 +81,10 @@ class SizeField:
 
     def estimate(self, cell_area: float) -> float:
         """About how many cells there will be, if one of size 1 has this area. Too many are refused."""
-        # A few probes at the bottom of a dip stand for very little area.
-        sizes = np.maximum(self.sizes, np.quantile(self.sizes, 0.1))
-        with np.errstate(over="ignore", divide="ignore"):
-            count = float(self.area * np.mean(1 / sizes**2) / cell_area)
-            count = max(count, float(self.domain.graph.lengths.sum() / sizes.max()) / 2)
+        count = self.area / float(self.sizes[0]) / float(self.sizes[0]) if self.uniform else self._squares()
+        # A few probes at the bottom of a dip stand for very little of the outline.
+        outline = np.maximum(self._outline_sizes, max(np.quantile(self._outline_sizes, 0.1), 1e-200))
+        count = max(count / cell_area, float(self.domain.graph.lengths.sum() * np.mean(1 / outline)) / 2)
         if count > MOST_CELLS:
             least = 1.1 * np.sqrt(self.area / cell_area / MOST_CELLS)
             hint = f" The drawing is {self.extent:.3g} across, and needs a size above {least:.2g}."
@@ -89,6 +94,24 @@ class SizeField:
                 f"The size must be at least {self._finest:.3g}: this far from the origin, smaller cells are "
                 "lost in rounding. Move the drawing nearer, or use a larger size."
             )
+        return count
+
+    def _squares(self) -> float:
+        """About how many squares of the right size fill the domain, by following a sample of a quadtree."""
+        rng, side = np.random.default_rng(0), self.extent / _PROBES
+        centers = self._grid
+        count, weight = 0.0, 1.0
+        while len(centers) and count < 1e3 * MOST_CELLS:
+            sizes = self(centers)
+            count += weight * float(((side / sizes[sizes >= side / 2]) ** 2).sum())
+            centers = centers[sizes < side / 2]
+            if len(centers) > 500:
+                weight, centers = weight * len(centers) / 500, rng.choice(centers, 500, replace=False)
+            centers, side = (
+                (centers[:, None] + side / 4 * np.array([1 + 1j, 1 - 1j, -1 + 1j, -1 - 1j])).ravel(),
+                side / 2,
+            )
+            centers = centers[self.domain.zones_at(centers) != VOID]
         return count
 
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from curvmesh import progress
 from curvmesh.arrays import Complexes, Floats, Ints, components, cross, dot, to_points
-from curvmesh.meshing.quadtree import Tiles
+from curvmesh.meshing.quadtree import Tiles, distinct
 
 # Steps of Lloyd's method. Neighbours change so little in these few that one triangulation serves them all.
 _STEPS = 3
@@ -105,6 +105,6 @@ def _collapse_short_edges(z: Complexes, edges: Ints, sizes: Floats) -> tuple[Com
     vertex = components(len(z), edges[short])
     counts = np.bincount(vertex)
     z = (np.bincount(vertex, z.real) + 1j * np.bincount(vertex, z.imag)) / counts
-    edges = np.sort(vertex[edges], axis=1)
-    keys = np.unique((edges[:, 0] * len(z) + edges[:, 1])[edges[:, 0] != edges[:, 1]])
+    a, b = vertex[edges.T]
+    keys = distinct((np.minimum(a, b) * len(z) + np.maximum(a, b))[a != b])
     return z, np.column_stack(np.divmod(keys, len(z))), np.bincount(vertex, sizes) / counts

@@ -1,3 +1,4 @@
+import itertools
 import math
 import pickle
 
@@ -17,7 +18,7 @@ def drawn(*items, **options):
 
 
 def path(*points):
-    return [cm.Line(a, b) for a, b in zip(points, points[1:], strict=False)]
+    return [cm.Line(a, b) for a, b in itertools.pairwise(points)]
 
 
 def areas(sketch):
@@ -81,8 +82,7 @@ DRAWINGS = {
     "kinked formula": ([cm.Parametric("t", "abs(t)", (-1, 1)), cm.Line((-1, 1), (1, 1))], [1]),
     "teardrop": ([cm.Parametric("t^2 - 1", "t^3 - t", (-1, 1))], [8 / 15]),
     "fillets": (
-        [*path((0, 1), (1, 1)), *path((0, -1), (1, -1)), cm.Arc((1, 0), 1, -math.pi / 2, math.pi / 2)]
-        + [cm.Arc((0, 0), 1, math.pi / 2, 1.5 * math.pi)],
+        [cm.Line((0, y), (1, y)) for y in (-1, 1)] + [cm.Arc.from_bulge((x, -1), (x, 1), 2 * x - 1) for x in (0, 1)],
         [2 + math.pi],
     ),
     "discs that touch outside": ([cm.Circle((0, 0), 1), cm.Circle((1.2, 1.6), 1)], [math.pi, math.pi]),

@@ -139,9 +139,11 @@ def test_a_huge_size_gives_one_cell(size):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ((1e-5,), r"about 30,1\d\d,\d\d\d,\d\d\d cells, and the limit is 2,000,000"),
+        ((1e-5,), r"about 30,159,289,474 cells, and the limit is 2,000,000"),
         ((1e-300,), "limit is 2,000,000"),
         (("1e-5 * (2 + x)",), "limit is 2,000,000"),
+        (("1e-6 + 0.5 * abs(1 - hypot(x, y))",), "about .* limit is 2,000,000"),
+        (("1e-6 + 0.3 * abs(x - 0.1234)",), "about .* limit is 2,000,000"),
         ((0,), "must be positive"),
         ((math.nan,), "finite number"),
         (("x",), r"must be positive.* at \("),
