@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from curvmesh.arrays import Bools, Floats, Ints, expand
@@ -11,6 +13,7 @@ from solver.problem.conditions import Neumann, Robin
 from solver.problem.problem import Problem
 
 HIGHEST_DEGREE = 8
+_HIGHEST_IF_SAMPLED = 6  # Quadrature inside the cells grows much dearer with the degree.
 # If each degree gains at least this factor, the solution is smooth there, and degrees are cheaper than vertices.
 _SMOOTH_DECAY = 0.42
 _GRADING = 0.2
@@ -29,14 +32,14 @@ def improve(estimate: Estimate, tolerance: float) -> tuple[Mesh, Degrees]:
     # those far below the largest, which may only be echoes of it.
     ranked = np.sort(parts)
     kept = min(int(np.searchsorted(np.cumsum(ranked), allowed / 2)), len(parts) - 1)
-    threshold = max(ranked[kept], 1e-4 * ranked[-1], 1e-300)
+    threshold = max(ranked[kept], 1e-3 * ranked[-1], 1e-300)
     share = allowed / (2 * max((parts >= threshold).sum(), 1))
 
-    edge_rise, edge_splits = _choose(on_edges, estimate.edge_energies(-STEP, 0), degrees.edges, threshold, share)
-    cell_rise, cell_splits = _choose(in_cells, estimate.bubble_energies(-STEP, 0), degrees.cells, threshold, share)
+    highest = _HIGHEST_IF_SAMPLED if estimate.system.cells.sampled else HIGHEST_DEGREE
+    choose = partial(_choose, threshold=threshold, share=share, highest=highest)
+    edge_rise, edge_splits = choose(on_edges, estimate.edge_energies(-STEP, 0), degrees.edges)
+    cell_rise, cell_splits = choose(in_cells, estimate.bubble_energies(-STEP, 0), degrees.cells)
     edge_splits &= mesh.edge_lengths > _SHORTEST * np.sqrt(mesh.cell_areas)[mesh.edge_cells.max(axis=1)]
-    # Near a singularity, cutting the cell moves it away from the neighbours' edges as well.
-    edge_splits &= ~cell_splits[mesh.edge_cells.max(axis=1)] | (degrees.edges == HIGHEST_DEGREE)
     busy = np.bincount(mesh.side_cells, edge_splits[mesh.sides >> 1], len(mesh.cells)) > 0
     for group in estimate.space.groups:
         if len(group.element.harmonic.f) > _CROWDED:
@@ -81,14 +84,16 @@ def split_cells(mesh: Mesh, degrees: Degrees, cells: Ints) -> tuple[Mesh, Degree
     return fine, Degrees(edge_degrees, degrees.cells[parents])
 
 
-def _choose(last: Floats, before: Floats, degrees: Ints, threshold: float, share: float) -> tuple[Ints, Bools]:
+def _choose(
+    last: Floats, before: Floats, degrees: Ints, threshold: float, share: float, highest: int
+) -> tuple[Ints, Bools]:
     """How much to raise each degree, and what to split instead, from how fast the terms decay."""
     decay = (np.maximum(last, 1e-300) / np.maximum(before, last + 1e-300)) ** (0.5 / STEP)
     marked = last >= threshold
     # The first few terms say little about the decay.
-    smooth = ((decay < _SMOOTH_DECAY) | (degrees < 4)) & (degrees < HIGHEST_DEGREE)
+    smooth = ((decay < _SMOOTH_DECAY) | (degrees < 4)) & (degrees < highest)
     needed = np.ceil(np.log(np.maximum(last / share, 2)) / -np.log(np.clip(decay, 0.05, 0.9) ** 2))
-    rise = np.minimum(np.clip(needed, 1, STEP), HIGHEST_DEGREE - degrees).astype(np.int64)
+    rise = np.minimum(np.clip(needed, 1, STEP), highest - degrees).astype(np.int64)
     return np.where(marked & smooth, rise, 0), marked & ~smooth
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from curvmesh import progress
-from curvmesh.arrays import Bools, Complexes, Floats, groups, to_complex
+from curvmesh.arrays import Bools, Complexes, Floats, groups, to_complex, to_points
 from curvmesh.errors import warn
 from solver.assembly.sampling import Sampled, Sampler
 from solver.local.integrals import mass, moments
@@ -37,6 +37,7 @@ class CellTerms:
         self._space = space
         self.symmetric = True
         self.advective = False
+        self.sampled = False  # whether any term needed quadrature inside the cells
         self.least_reaction = 0.0
         self.least_diffusion = np.inf
         self.reacts: Bools = np.zeros(len(space.mesh.cells), bool)
@@ -73,6 +74,7 @@ class CellTerms:
         if not inside:
             yield self._boundary_block(group, material, by_boundary)
             return
+        self.sampled = True
         for sampled in self._sampler(group, inside):
             block = self._boundary_block(sampled.group, material, by_boundary)
             matrix, load = block.matrix, block.load
@@ -85,7 +87,7 @@ class CellTerms:
             if a in values:
                 matrix = matrix + self._diffusion(sampled, diffusion, least)
             if b in values:
-                matrix = matrix + self._advection(sampled, to_complex(values[b]), least)
+                matrix = matrix + self._advection(sampled, to_complex(values[b]), diffusion)
             if c in values:
                 self._note_reaction(sampled.group, values[c])
                 matrix = matrix + _weighted(functions, values[c] * weights, functions)
@@ -127,17 +129,28 @@ class CellTerms:
                 matrix += _weighted(test * weights[:, None], rest[..., i, j], trial)
         return matrix
 
-    def _advection(self, sampled: Sampled, velocity: Complexes, least: Floats) -> Floats:
+    def _advection(self, sampled: Sampled, velocity: Complexes, diffusion: Floats) -> Floats:
         if velocity.any():
             self.symmetric, self.advective = False, True
         group = sampled.group
         functions, gradients = sampled.volume.consistent
-        fastest = np.take_along_axis(velocity, np.abs(velocity).argmax(axis=1)[:, None], 1)
-        peclet = np.ptp((sampled.z * fastest.conj()).real, axis=1) / (2 * group.element.degree * least)
-        self._worst_peclet = max(self._worst_peclet, (float(peclet.max()), int(group.cells[peclet.argmax()])))
+        self._note_peclet(sampled, velocity, diffusion)
         local = (velocity[:, :1] if (velocity == velocity[:, :1]).all() else velocity) * group.scales[:, None].conj()
         test = functions * sampled.volume.patches.weights[:, None]
         return _weighted(test, local.real, gradients.real) + _weighted(test, local.imag, gradients.imag)
+
+    def _note_peclet(self, sampled: Sampled, velocity: Complexes, diffusion: Floats) -> None:
+        """Where the flow is fastest in each cell: its speed times the cell's mean length along it, over 2 p A."""
+        group, rows, point = sampled.group, np.arange(len(velocity)), np.abs(velocity).argmax(axis=1)
+        fastest = velocity[rows, point]
+        along = np.exp(1j * np.angle(fastest))
+        diffusion = diffusion[rows, point % diffusion.shape[1]]
+        if diffusion.ndim > 1:
+            diffusion = np.einsum("ci,cij,cj->c", to_points(along), diffusion, to_points(along))
+        across = np.ptp((group.place(group.element.harmonic.contour.z) / along[:, None]).imag, axis=1)
+        peclet = np.abs(fastest) * self._space.mesh.cell_areas[group.cells] / across
+        peclet /= 2 * group.element.degree * diffusion
+        self._worst_peclet = max(self._worst_peclet, (float(peclet.max()), int(group.cells[peclet.argmax()])))
 
     def _note_reaction(self, group: Group, values: Floats) -> None:
         self.reacts[group.cells] = values.any(axis=1)

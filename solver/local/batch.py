@@ -66,7 +66,8 @@ def compute_batch(outlines: Outlines, panels: Panels, degree: int) -> tuple[list
     moments = flows.imag.mT @ data.values - energy[:, first_lift:]
     norms = np.diagonal(energy, axis1=1, axis2=2).copy()
     norms[:, first_lift:] = np.diagonal(bubble_energy, axis1=1, axis2=2)
-    scale = np.where(norms != 0, _importance(outlines, top) / np.sqrt(np.abs(norms) + 1e-300), 0)[:, None]
+    importance = _importance(outlines, top)
+    scale = np.where(norms != 0, importance / np.sqrt(np.abs(norms) + 1e-300), 0)[:, None]
 
     # A function's error in energy is about its misfit times the flux of the other, summed over the boundary.
     local = (np.abs(misfit) * scale).max(axis=2) * (change * scale).max(axis=2)
@@ -76,6 +77,11 @@ def compute_batch(outlines: Outlines, panels: Panels, degree: int) -> tuple[list
     cell_of_panel = outlines.cell[panels.side]
     bounds = starts_of(np.bincount(cell_of_panel))
     worst = np.maximum.reduceat(panel_errors.sum(axis=1), bounds[:-1])
+    # Along a function that reaches many panels, their errors add up.
+    total = np.einsum("cpf,cpf,cp->cf", np.abs(misfit), change, checks.padded(checks.weight)) * scale[:, 0] ** 2
+    total = np.nan_to_num(total.max(axis=1), nan=1.0)
+    panel_errors *= np.maximum(total / (worst + 1e-300), 1)[cell_of_panel, None]
+    worst = np.maximum(worst, total)
     # What the misfit cannot see, too few nodes for the products in the energy, shows as asymmetry.
     skew = np.nan_to_num((asymmetry * scale * scale.mT).max(axis=(1, 2)), nan=1.0)
     unseen = np.where(skew > 2 * worst, skew, 0.0)
@@ -101,6 +107,7 @@ def compute_batch(outlines: Outlines, panels: Panels, degree: int) -> tuple[list
                 bubble_polynomials=polynomials[k],
                 stiffness=stiffness,
                 moments=np.concatenate((moments[k, :, :count], bubble_moments[k]), axis=1),
+                importance=np.append(scale[k, 0, :count], importance[k, first_lift : first_lift + bubbles]),
                 error=errors[k],
             )
         )

@@ -32,7 +32,8 @@ class Element:
     bubble_polynomials: Floats  # (polynomials up to `degree`, bubbles)
     stiffness: Floats
     moments: Floats  # the functions' integrals against the box's polynomials up to max(degree - 2, 0)
-    error: float  # the estimated error of the stiffness matrix, scaled to a unit diagonal
+    importance: Floats  # how large each function's coefficient can be in a solution, per unit of energy
+    error: float  # the estimated error of the stiffness matrix, scaled by `importance`
     derived: dict[Any, Any] = field(default_factory=dict)  # what has been worked out from it so far
 
     @cached_property

@@ -14,7 +14,7 @@ from solver.local.patches import Patches
 
 # The rule's error touches only the part of a solution that is not a polynomial, and only in the
 # part of the operator that is not a multiple of the Laplacian. That is why it may be this large.
-_TARGET = 2e-4
+_TARGET = 5e-5
 _MOST_SAMPLES = 12_000_000
 _MOST_POINTS = 200_000
 
@@ -43,10 +43,11 @@ class Volume:
 
     @cached_property
     def error(self) -> float:
-        """How far the rule is from the stiffness matrix that the boundary gave, scaled to a unit diagonal."""
+        """How far the rule is from the stiffness matrix that the boundary gave."""
         stiffness, weights = self.element.stiffness, self.patches.weights
-        found = sum((part.T * weights) @ part for part in (self.gradients.real, self.gradients.imag))
-        scale = 1 / np.sqrt(np.diag(stiffness))
+        parts = np.vstack((self.gradients.real, self.gradients.imag)) * np.tile(np.sqrt(weights), 2)[:, None]
+        found = parts.T @ parts
+        scale = self.element.importance
         # A bubble that was lost in rounding has less energy than it claims, so bubbles' diagonals are left out.
         difference = (found - stiffness)[: self.element.size - self.element.bubble_count]
         return float(np.abs(difference * scale[: len(difference), None] * scale).max())
@@ -72,9 +73,9 @@ def volume_of(element: Element, keep: bool) -> Volume:
     """A rule that resolves the element's functions. With `keep` it is remembered, which is worth it for shared ones."""
     if "volume" in element.derived:
         return element.derived["volume"]
-    patches = element.derived.get("patches") or Patches.of(element.outline, element.degree + 4)
+    patches = element.derived.get("patches") or Patches.of(element.outline, element.degree + 3 + (element.degree < 3))
     volume = Volume(element, patches, *element.evaluate(patches.z, 1))
-    scale = 1 / np.diag(element.stiffness)
+    scale = element.importance**2
     for _ in range(0 if "patches" in element.derived else 12):
         if volume.error < _TARGET or not volume.can_grow:
             break
