@@ -81,7 +81,7 @@ class Links(Strands):
 
     @cached_property
     def heads(self) -> Complexes:
-        heads: Complexes = np.roll(self.tails, -1)
+        heads = np.append(self.tails[1:], self.tails[:1])
         last = self.starts[1:] - 1
         heads[last] = self.z(last, 1.0)
         return heads

@@ -87,6 +87,12 @@ class Parametric(Curve):
     def state(self) -> dict[str, Any]:
         return {"source": self._source, "window": self._window, "placement": self._placement}
 
+    @cached_property
+    def _key(self) -> tuple[Any, ...]:
+        # A user's class need not be hashable, as a dataclass is not.
+        own = type(self._source).__module__.startswith(__package__)
+        return Parametric, self._source if own else id(self._source), self._window, self._placement
+
     def _segment(self, t0: float, t1: float) -> Parametric:
         s0, s1 = self._window
         window = ((1 - t0) * s0 + t0 * s1, (1 - t1) * s0 + t1 * s1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from curvmesh import checks, progress
 from curvmesh.arrays import Complexes
-from curvmesh.errors import CurvmeshError, GeometryError, suggestion
+from curvmesh.errors import CurvmeshError, GeometryError, suggestion, warn
 from curvmesh.meshing.cutting import cut
 from curvmesh.meshing.faces import Faces
 from curvmesh.meshing.graph import VOID
@@ -29,7 +29,7 @@ def make_cells(domain: Faces, size: Size | None, pattern: str, seed: int) -> Fac
             + suggestion(pattern, KINDS)
         )
     seed = checks.whole(seed, "The seed")
-    _refuse_cusps(domain)
+    _report_cusps(domain)
     field = None if size is None else SizeField(size, domain)
     if field is None or field.sizes.min() >= 4 * field.extent:
         return mended(domain)
@@ -39,14 +39,20 @@ def make_cells(domain: Faces, size: Size | None, pattern: str, seed: int) -> Fac
     return mended(Faces(without_slivers(graph, vertex_sizes).dissolved().opened()))
 
 
-def _refuse_cusps(domain: Faces) -> None:
+def _report_cusps(domain: Faces) -> None:
     graph = domain.graph
-    sharp = (domain.angles < CUSP_ANGLE) & (graph.zones.ravel() != VOID)
-    if sharp.any():
-        where = places(graph.z[np.unique(graph.ends.ravel()[sharp])])
+    sides = np.flatnonzero(domain.angles < CUSP_ANGLE)
+    vertices, empty = graph.ends.ravel()[sides], graph.zones.ravel()[sides] == VOID
+    if not empty.all():
         raise GeometryError(
-            f"Curves touch at {where}, and the material between them narrows to a cusp, which cannot be "
-            "solved accurately. Move the curves apart, let them cross, or make the cusp a hole."
+            f"Curves touch at {places(graph.z[np.unique(vertices[~empty])])}, and the material between them narrows "
+            "to a cusp, which cannot be solved accurately. "
+            "Move the curves apart, let them cross, or make the cusp a hole."
+        )
+    if len(sides):
+        warn(
+            f"Curves touch at {places(graph.z[np.unique(vertices)])}, and the gap between them narrows to a cusp. "
+            "The material on its two sides is joined at that vertex, and a solution may converge slowly there."
         )
 
 

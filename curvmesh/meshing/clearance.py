@@ -44,6 +44,6 @@ class Lozenge:
         for p, q in ((a, b), (b, a)):
             ends = np.stack((tails[q], heads[q]))
             clash |= self.holds(tails[p], heads[p], ends, noise).any(axis=0)
-            crossing &= cross(chords[p], ends - tails[p]).prod(axis=0) < 0
+            crossing &= np.sign(cross(chords[p], ends - tails[p])).prod(axis=0) < 0
             crossing &= (ends != heads[p]).all(axis=0)
         return a[clash | crossing], b[clash | crossing]

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from curvmesh.arrays import Ints, to_points
-from curvmesh.curves import Arc, Curve
+from curvmesh.curves import Arc, Curve, Parametric
 from curvmesh.curves.conics import chord_velocity
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.mesh.names import Names
@@ -41,12 +41,16 @@ def _shapes(graph: Graph) -> tuple[Shapes, Ints]:
     sweeps, which = np.unique(sweep[arcs], return_inverse=True)
     ids = np.zeros(len(graph), np.int64)
     ids[arcs], ids[others] = 1 + which, 1 + len(sweeps) + np.arange(len(others))
-    parts = [_part_shape(graph.bundle.curves[graph.source[edge]], *graph.t[edge].tolist()) for edge in others]
+    parts = [_part_shape(_hashable(graph.bundle.curves[graph.source[e]]), *graph.t[e].tolist()) for e in others]
     rounds = [
         Arc.from_state(start=0j, velocity=velocity, sweep=turn)
         for velocity, turn in zip(chord_velocity(sweeps).tolist(), sweeps.tolist(), strict=True)
     ]
     return Shapes((STRAIGHT, *rounds, *parts)), ids
+
+
+def _hashable(curve: Curve) -> Curve:
+    return curve if type(curve).__hash__ is Curve.__hash__ else Parametric(curve)
 
 
 @lru_cache(maxsize=2048)

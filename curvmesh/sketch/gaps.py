@@ -11,6 +11,7 @@ from curvmesh.curves import Curve
 from curvmesh.curves.boxes import close_pairs, clusters
 from curvmesh.curves.links import Links, best_of_each
 from curvmesh.curves.strands import Strands
+from curvmesh.errors import GeometryError
 from curvmesh.mesh.shapes import placed, shape_of
 from curvmesh.meshing.graph import curls_up
 
@@ -101,6 +102,8 @@ def _moved(joints: _Joints, targets: Complexes, names: Ints) -> tuple[Links, Int
     for index, ends in zip(joints.curves[moves], joints.ends[moves], strict=True):
         parts[index] = _stretched(parts[index][0], *targets[ends])
     curves = [curve for part in parts for curve in part]
+    if not curves:
+        raise GeometryError(f"The curves enclose no face: all are shorter than the tolerance of {joints.tolerance:g}.")
     return Links.along(Strands.of(curves)), np.repeat(names, [len(part) for part in parts])
 
 

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from curvmesh import progress
 from curvmesh.arrays import Bools, Complexes, Ints
 from curvmesh.curves import Curve
 from curvmesh.curves.links import Links
@@ -42,6 +43,7 @@ class Layout:
         self.resolution = max(min(self.tolerance, RESOLUTION * extent), 100 * links.noise)
         if self.tolerance > self.resolution:
             links, codes = close_gaps(links, codes, self.resolution, self.tolerance)
+        progress.report("Finding the faces")
         self.graph = arrange(links, codes, self.resolution, self.tolerance)
         self.faces = Faces(self.graph)
         self._links = links

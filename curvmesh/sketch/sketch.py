@@ -73,7 +73,7 @@ class Sketch:
         names = [name] * len(added) if name is None or isinstance(name, str) or not np.iterable(name) else list(name)
         if len(names) != len(added):
             raise CurvmeshError(f"Give one name, or one for each of the {len(added)} curves, not {len(names)}.")
-        checked = [None if each is None else checked_name(each) for each in names]
+        checked = [None if each is None else str(checked_name(each)) for each in names]
         region = None if region is None else checked_name(region)
         whole = [item for item in items if isinstance(item, Shape) or item.closed]
         shapes = [item if isinstance(item, Shape) else Shape(item) for item in whole]

@@ -3,7 +3,7 @@
     python examples/benchmarks/meshing.py
 
 Both go from the description of the geometry to the finished mesh in memory. Times are processor times, the
-best of a few runs with cold caches. Gmsh uses its default algorithm and its own kernel, the faster of its two here.
+best of a few runs with cold caches. Gmsh uses its built-in geometry kernel and its default algorithm.
 """
 
 from __future__ import annotations
@@ -28,6 +28,7 @@ HOLES = [
 ]
 AREA = 100 - sum(math.pi * radius**2 for _, _, radius in HOLES)
 CELL_AREAS = {"quad": 1.0, "hex": math.sqrt(3) / 2, "triangle": math.sqrt(3) / 4, "voronoi": 1.0}
+COUNTS = (10_000, 100_000)
 _seeds = itertools.count()
 
 
@@ -98,11 +99,13 @@ def fibres() -> int:
 def main() -> None:
     gmsh.initialize()
     gmsh.option.setNumber("General.Terminal", 0)
-    peer = [best_time(partial(with_gmsh, gmsh_size(cells)), 3) for cells in (10_000, 100_000)]
+    work = {"Gmsh": [partial(with_gmsh, gmsh_size(cells)) for cells in COUNTS]}
+    work |= {pattern: [partial(with_curvmesh, cells, pattern) for cells in COUNTS] for pattern in PATTERNS}
+    # Taking turns spreads any other load on the machine over all of them.
+    rounds = [{name: [best_time(job, 1) for job in jobs] for name, jobs in work.items()} for _ in range(4)]
     gmsh.finalize()
-    rows = {"Gmsh": peer}
-    for pattern in PATTERNS:
-        rows[pattern] = [best_time(partial(with_curvmesh, cells, pattern), 3) for cells in (10_000, 100_000)]
+    rows = {name: [min(results[name][k] for results in rounds) for k in range(len(COUNTS))] for name in work}
+    peer = rows["Gmsh"]
     print(f"{'':10}{'cells':>8}{'seconds':>9}{'of Gmsh':>9}{'cells':>9}{'seconds':>9}{'growth':>8}")
     for name, ((small, few), (large, many)) in rows.items():
         print(f"{name:10}{few:8}{small:9.3f}{small / peer[0][0]:9.2f}{many:9}{large:9.3f}{large / small:8.1f}")

@@ -23,6 +23,7 @@ from curvmesh.mesh.polylines import Polylines
 from curvmesh.meshing import PATTERNS
 
 SIDE = 4.0
+EXPECTED_WARNINGS = "Stray curves|The end at|Curves touch at .* the gap between"
 
 
 @dataclass
@@ -223,7 +224,7 @@ def main() -> int:
                 outcome = "FAILED"
                 print(f"seed {seed}: {type(error).__name__}: {error}", flush=True)
         outcomes[outcome] += 1
-        if others := [str(w.message) for w in caught if not re.match("Stray curves|The end at", str(w.message))]:
+        if others := [str(w.message) for w in caught if not re.match(EXPECTED_WARNINGS, str(w.message))]:
             outcomes["(of these, with another warning)"] += 1
             print(f"seed {seed}: warning: {others[0]}", flush=True)
     for outcome, count in outcomes.most_common():

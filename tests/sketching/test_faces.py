@@ -1,6 +1,7 @@
 import itertools
 import math
 import pickle
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -85,7 +86,6 @@ DRAWINGS = {
         [cm.Line((0, y), (1, y)) for y in (-1, 1)] + [cm.Arc.from_bulge((x, -1), (x, 1), 2 * x - 1) for x in (0, 1)],
         [2 + math.pi],
     ),
-    "discs that touch outside": ([cm.Circle((0, 0), 1), cm.Circle((1.2, 1.6), 1)], [math.pi, math.pi]),
 }
 
 
@@ -210,7 +210,6 @@ CARDIOID = cm.Parametric("(1 - cos(t)) * cos(t)", "(1 - cos(t)) * sin(t)", (0, m
     [
         ([SQUARE, diamond(1, 0.5)], 3.5),
         ([cm.rectangle((0, 0), (4, 2)), diamond(1, 1), diamond(2, 1), diamond(3, 1)], 6.5),
-        ([CARDIOID], 1.5 * math.pi),
     ],
 )
 @pytest.mark.parametrize("size", [None, 0.7, 3.0])
@@ -227,6 +226,38 @@ def test_a_cusp_is_refused_with_its_place(miss):
         sketch.mesh(size=0.2)
     sketch.hole((-0.5, -0.5))
     assert areas(sketch) == pytest.approx([math.pi / 4])
+
+
+@pytest.mark.parametrize(
+    ("items", "place", "area"),
+    [([cm.Circle((0, 0), 1), cm.Circle((1.2, 1.6), 1)], r"\(0\.6, 0\.8\)", 2), ([CARDIOID], r"\(0, 0\)", 1.5)],
+)
+@pytest.mark.parametrize("size", [None, 0.4])
+def test_a_cusp_of_empty_space_is_meshed_with_a_warning(items, place, area, size):
+    with pytest.warns(cm.CurvmeshWarning, match=f"touch at {place}.*cusp"):
+        mesh = drawn(*items).mesh(size)
+    assert mesh.validate() == []
+    assert mesh.area == pytest.approx(area * math.pi, rel=1e-12)
+
+
+@dataclass
+class Parabola(cm.Curve):
+    height: float
+
+    def __call__(self, t):
+        return np.stack((t, 4 * self.height * t * (1 - t)), axis=-1)
+
+
+def test_a_curve_of_the_users_own_class():
+    mesh = drawn(Parabola(1.5), cm.Line((0, 0), (1, 0))).mesh(0.4).refine()
+    assert mesh.area == pytest.approx(1, rel=1e-12)
+
+
+def test_a_drawing_that_is_all_below_the_tolerance_encloses_nothing():
+    sketch = drawn(cm.Line((0, 0), (1, 0)), tolerance=2)
+    assert sketch.faces() is None
+    with pytest.raises(cm.CurvmeshError, match="enclose no face"):
+        sketch.mesh()
 
 
 def test_a_curve_below_the_tolerance_is_reported():

@@ -2,7 +2,7 @@ import pytest
 
 
 # The later seeds have touches at the end of a link, and a point on a stray curve.
-@pytest.mark.filterwarnings("ignore:Stray curves", "ignore:The end at")
+@pytest.mark.filterwarnings("ignore:Stray curves", "ignore:The end at", "ignore:Curves touch at")
 @pytest.mark.parametrize("seed", [*range(24), 27, 29, 43, 175, 199])
 def test_random_sketch(script, seed):
     assert script("random_sketches.py")["check"](seed, solve=seed < 10).startswith("meshed")
