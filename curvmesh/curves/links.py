@@ -127,7 +127,8 @@ class Links(Strands):
         """The points and the unit tangents, with less work for lines and arcs than `z` and `direction`."""
         middle, velocity = self._middles
         sweep, z, tangent = self.sweep[k], middle[k], velocity[k]
-        reach, others = v - 0.5, np.flatnonzero(np.isnan(sweep))
+        reach: Complexes = v - 0.5
+        others = np.flatnonzero(np.isnan(sweep))
         if len(others) == len(k):
             return self.z(k, v), self.direction(k, v)
         if sweep.any():
