@@ -20,11 +20,16 @@ from gui.window import Window
 def main(file: str | None) -> int:
     application = start()
     window = Window(Path(QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppDataLocation)))
-    sys.excepthook = lambda kind, error, trace: window.session.report(error)
+    guard(window)
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     window.show()
-    QTimer.singleShot(0, lambda: open_file(window, Path(file)) if file else recover(window))
+    QTimer.singleShot(0, lambda: open_file(window, Path(file)) if not recover(window) and file else None)
     return application.exec()
+
+
+def guard(window: Window) -> None:
+    """Qt passes the exceptions of event handlers to this hook, and goes on."""
+    sys.excepthook = lambda kind, error, trace: window.session.report(error)
 
 
 def start() -> QApplication:

@@ -72,21 +72,22 @@ class Gallery(QScrollArea):
         words.addWidget(label("curvmesh", "title"))
         words.addWidget(label("Draw a curved shape and solve on it. Drag a curve, and the solution follows.", "faint"))
         top = QHBoxLayout()
+        top.setSpacing(8)
         top.addLayout(words, 1)
+        words.setSpacing(0)
         self.buttons = {action: QPushButton(action.iconText()) for action in buttons}
         for action, button in self.buttons.items():
             button.clicked.connect(action.trigger)
             top.addWidget(button, 0, Qt.AlignmentFlag.AlignBottom)
         self._grid, body = QGridLayout(), QWidget()
         self._grid.setSpacing(_GAP)
-        page = QGridLayout(body)
+        self._page = page = QGridLayout(body)
         page.setVerticalSpacing(20)
         page.addLayout(top, 1, 1)
         page.addLayout(self._grid, 2, 1)
-        for stretch, index in ((page.setRowStretch, 0), (page.setRowStretch, 3)):
-            stretch(index, 1)
-        for index in (0, 2):
-            page.setColumnStretch(index, 1)
+        for row, column in ((0, 0), (3, 2)):
+            page.setRowStretch(row, 1)
+            page.setColumnStretch(column, 1)
         self.setWidget(body)
         self.setWidgetResizable(True)
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -106,6 +107,7 @@ class Gallery(QScrollArea):
             columns = min(max((self.width() - 30) // (self.blank.width() + _GAP), 1), 5)
             for index, card in enumerate((self.blank, *self.cards.values())):
                 self._grid.addWidget(card, *divmod(index, columns))
+            self._page.invalidate()
         elif event.type() == QEvent.Type.Show:
             self._paint_next()
         elif event.type() == QEvent.Type.Hide:
@@ -138,7 +140,9 @@ class Gallery(QScrollArea):
 def _thumbnail(example: Example, theme: Theme, density: float, file: Path) -> QImage:
     model = example.model()
     field = results.sample(results.solve(model, model.layout.mesh(), None), results.Choice(example.mode), draft=True)
-    scene = Scene(theme, model, Display(color_map=example.color_map), field.mesh, field, False, True)
+    scene = Scene(
+        theme, model, Display(color_map=example.color_map), field.mesh, field, stale=False, editing_mesh=False
+    )
     view = View(width=THUMBNAIL.width(), height=THUMBNAIL.height(), density=density).fitted(field.mesh.bounds, 8)
     image = paint_backdrop(scene, view).image
     with suppress(OSError):

@@ -69,8 +69,8 @@ _MODULES = (
 )
 _SHAPES = "line rectangle circle arc ellipse bezier spline formula"
 _MENUS = {
-    "&File": "new examples open RECENT | save save_as | EXPORT export_field export_line export_study export_picture "
-    "export_script | quit",
+    "&File": "new examples open RECENT | save save_as | EXPORT export_field export_line export_study export_matrix "
+    "export_picture export_script | quit",
     "&Edit": "undo redo | duplicate delete rename toggle_hole | select_all",
     "&Draw": f"select | {_SHAPES} | hole region | snap",
     "&Mesh": "mesh | edit_mesh split cut select_inner | refine halve shape_edges grade merge enrich",
@@ -132,7 +132,9 @@ class Menus:
     def show_context(self, position: QPoint) -> None:
         menu = QMenu(self._window)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        names = _CONTEXT.split() if self._window.session.selection else ("fit", "select_all", "solve")
+        selection = self._window.session.selection
+        names = (_CONTEXT if selection else "fit select_all solve").split()
+        names = [name for name in names if name != "refine" or selection.of("cell")]  # Otherwise it refines all.
         menu.addActions([self.actions[name] for name in names if self.actions[name].isEnabled()])
         menu.popup(position)
 

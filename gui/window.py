@@ -19,6 +19,7 @@ from gui.panels import mesh, problem, properties, results
 from gui.panels.dock import Dock
 from gui.panels.form import Form
 from gui.panels.line_plot import LinePlot
+from gui.panels.rows import caption_width
 from gui.panels.status import StatusBar
 from gui.panels.study import StudyPanel
 from gui.recovery import Recovery
@@ -91,7 +92,9 @@ class Window(QMainWindow):
             self.addDockWidget(area or _BOTTOM, dock)
             dock.setVisible(area is not None)
         self.tabifyDockWidget(self.docks[_LINE], self.docks[_STUDY])
-        self.resizeDocks([self.docks[title] for title in self.forms], [268] * 4, Qt.Orientation.Horizontal)
+        self.resizeDocks(
+            [self.docks[title] for title in self.forms], [caption_width(self) * 8 // 3] * 4, Qt.Orientation.Horizontal
+        )
         self.docks[_LINE].toggleViewAction().setVisible(False)
 
     def _connect(self) -> None:
@@ -103,9 +106,11 @@ class Window(QMainWindow):
         self.canvas.resized.connect(self._refresh_banner)
         self.canvas.resized.connect(self._laid_out.start)
         self._laid_out.timeout.connect(self._share_height)
+        for form in (*self.forms.values(), self.study.form):
+            form.entered.connect(self.canvas.setFocus)  # so that the keys of the tools work again
         self.canvas.menu_wanted.connect(self.menus.show_context)
         self.docks[_LINE].closed.connect(lambda: session.show(probe_line=None))
-        self.docks[_STUDY].visibilityChanged.connect(lambda shown: shown and self.study.refresh(self.theme))
+        self.docks[_STUDY].visibilityChanged.connect(lambda: self.study.refresh(self.theme))
         QApplication.styleHints().colorSchemeChanged.connect(self.apply_theme)
 
     @property

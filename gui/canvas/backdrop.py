@@ -13,6 +13,7 @@ import curvmesh as cm
 from curvmesh import progress
 from curvmesh.arrays import Complexes, Ints, to_complex, to_points
 from gui.canvas import raster
+from gui.canvas.marks import paint_dots
 from gui.canvas.paths import cells_path, curves_path, edges_path, pen, runs_path
 from gui.canvas.scene import Scene, boundary_caption, boundary_color, boundary_names, region_names
 from gui.canvas.view import View
@@ -24,6 +25,7 @@ from gui.work.results import FINE_DENSITY, Field, Surface
 ARROW_SPACING = 30
 DETAIL_SPACING = 4
 MOST_LABELS = 12
+MOST_VERTICES = 2000
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ def paint_backdrop(scene: Scene, view: View, detail: Surface | None = None) -> B
             for name, point in places.items() if len(places) <= MOST_LABELS else ():
                 backdrop.labels.append(Label(complex(*point), 0j, name, scene.theme.text))
         _boundaries(painter, backdrop)
+        if scene.mesh is not None and scene.editing_mesh:
+            _vertices(painter, scene, scene.mesh, view)
     return backdrop
 
 
@@ -176,6 +180,12 @@ def _mesh(painter: QPainter, scene: Scene, mesh: cm.Mesh, view: View) -> None:
         painter.strokePath(edges_path(mesh, outline, view), pen(theme.text, 1.4 if len(outline) < 5000 else 0))
 
 
+def _vertices(painter: QPainter, scene: Scene, mesh: cm.Mesh, view: View) -> None:
+    seen = view.sees(np.tile(mesh.points, 2))
+    if seen.sum() < MOST_VERTICES and np.median(mesh.edge_lengths) * view.scale > 10:
+        paint_dots(painter, view.to_pixels(mesh.z[seen]), scene.theme.text, scene.theme.paper, 2.4)
+
+
 def _boundaries(painter: QPainter, backdrop: Backdrop) -> None:
     """Colour and label the edges that have a name."""
     scene, view, mesh = backdrop.scene, backdrop.view, backdrop.scene.mesh
@@ -200,9 +210,11 @@ def _label_place(mesh: cm.Mesh, edges: Ints) -> tuple[complex, complex]:
     """A point near the middle of the edges, and the way out of the domain there."""
     middles = mesh.edge_z(edges, np.full(len(edges), 0.5))
     center = np.average(middles, weights=mesh.edge_lengths[edges])
-    spread = np.abs(middles - center).max()
-    # Around a ring, all are as near to the centre: take the top.
-    edge = edges[np.abs(middles - (center + 0.3j * spread * (np.abs(middles - center).min() > spread / 3))).argmin()]
+    distances = np.abs(middles - center)
+    is_ring = distances.min() > distances.max() / 3
+    edge = edges[np.abs(middles - (center + 1j * is_ring * distances.max())).argmin()]
     curve = mesh.edges[edge].curve
-    t = float(curve.project(to_points(center))) if isinstance(curve, cm.Line) else 0.5
-    return complex(curve.z(t)), complex(curve.direction(t)) * (1j if mesh.edge_cells[edge, 0] < 0 else -1j)
+    t = float(curve.project(to_points(center + 1j * is_ring * distances.max())))
+    outward = complex(curve.direction(t)) * (1j if mesh.edge_cells[edge, 0] < 0 else -1j)
+    # A label goes above a ring, as it might not fit inside.
+    return complex(curve.z(t)), -outward if is_ring and outward.imag < -0.5 else outward

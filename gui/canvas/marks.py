@@ -7,7 +7,7 @@ from collections.abc import Iterable
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QColor, QPainter, QPainterPath
+from PySide6.QtGui import QBrush, QColor, QPainter, QPainterPath
 
 from curvmesh.arrays import to_complex
 from gui.canvas.paths import cells_path, curves_path, edges_path, pen, qpoint, runs_path
@@ -37,7 +37,10 @@ def paint_selected(painter: QPainter, subject: Subject, view: View, theme: Theme
     elif kind == "vertex":
         paint_dots(painter, view.to_pixels(mesh.z[items]), theme.accent, theme.paper, 5)
     elif kind:
-        painter.fillPath(path := cells_path(mesh, items, view), faded(theme.accent, 0.3))
+        # Hatched, as a tint would falsify the colours of a result.
+        painter.fillPath(
+            path := cells_path(mesh, items, view), QBrush(QColor(theme.accent), Qt.BrushStyle.FDiagPattern)
+        )
         highlight(painter, path, theme.accent, theme, 1.6)
     painter.setOpacity(1.0)
 
@@ -78,7 +81,7 @@ def highlight(painter: QPainter, path: QPainterPath, color: str, theme: Theme, w
 
 
 def paint_dots(painter: QPainter, pixels: Iterable[complex], color: str, rim: str, radius: float = 3.5) -> None:
-    painter.setPen(pen(rim, 1.4))
+    painter.setPen(pen(rim, 0.35 * radius))
     painter.setBrush(QColor(color))
     for pixel in pixels:
         painter.drawEllipse(qpoint(pixel), radius, radius)

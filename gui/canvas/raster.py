@@ -16,7 +16,8 @@ SHADES = 1024
 @cache
 def color_table(name: str) -> Ints:
     """Opaque 32-bit colours, from the lowest value to the highest."""
-    red, green, blue = colormap.get(name).getLookupTable(nPts=SHADES, alpha=False).astype(np.uint32).T
+    start = 0.15 if name == "inferno" else 0.0  # Lines would not show on its black.
+    red, green, blue = colormap.get(name).getLookupTable(start, nPts=SHADES, alpha=False).astype(np.uint32).T
     return np.uint32(0xFF000000) | red << 16 | green << 8 | blue
 
 

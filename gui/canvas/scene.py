@@ -21,7 +21,7 @@ class Scene:
     mesh: cm.Mesh | None
     field: Field | None
     stale: bool
-    shows_cells: bool
+    editing_mesh: bool
 
     @classmethod
     def of(cls, session: Session, theme: Theme, editing_mesh: bool) -> Scene:
@@ -33,7 +33,11 @@ class Scene:
             mesh = field.mesh
         elif mesh is None and session.pipeline.worker.busy:
             mesh = session.pipeline.meshed.mesh  # until the next is ready, so that nothing flickers
-        return cls(theme, model, display, mesh, field, stale, display.mesh or editing_mesh)
+        return cls(theme, model, display, mesh, field, stale, editing_mesh)
+
+    @property
+    def shows_cells(self) -> bool:
+        return self.display.mesh or self.editing_mesh
 
     @property
     def drawing(self) -> Drawing | None:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import asdict, replace
 from typing import Any
 
 import curvmesh as cm
 import solver
 from curvmesh import checks
-from curvmesh.errors import FileError, warn
+from curvmesh.errors import FileError, held_warnings, warn
 from curvmesh.io import Project
 from curvmesh.io.cmesh.curves import CurveWriter
 from curvmesh.io.cmesh.meshes import mesh_record, read_mesh
@@ -52,7 +53,7 @@ def to_project(model: Model, mesh: cm.Mesh | None) -> Project:
 def from_project(project: Project) -> Model:
     model = _plain_model(project)
     if project.app is None:
-        return model
+        return _following_its_drawing(model)
     try:
         typed = _typed_model(model, project.app, project.mesh)
         # A script or an editor may have changed the problem since. Then that is the one to trust.
@@ -71,9 +72,23 @@ def _plain_model(project: Project) -> Model:
         meshing = project.meshing
         layout = replace(layout, pattern=_pattern(meshing.get("pattern", "quad")), size=str(meshing["size"]))
         layout = replace(layout, seed=meshing.get("seed", 0))
+    elif project.sketch and project.mesh:
+        layout = replace(layout, pattern=None)
     if project.problem is None:
         return Model(layout)
     return Model(layout, Physics.from_problem(solver.Problem.from_dict(project.problem)))
+
+
+def _following_its_drawing(model: Model) -> Model:
+    """If the file's mesh is just what its drawing gives, there are no edits to guard."""
+    own = model.layout.own
+    if own is None or not model.layout.drawing.curves:
+        return model
+    with suppress(cm.CurvmeshError), held_warnings():
+        fresh = model.with_layout(own=None)
+        if mesh_record(fresh.layout.mesh(), CurveWriter()) == mesh_record(own, CurveWriter()):
+            return fresh
+    return model
 
 
 def _typed_model(plain: Model, app: Mapping[str, Any], mesh: cm.Mesh | None) -> Model:

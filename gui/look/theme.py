@@ -77,6 +77,7 @@ QToolButton:hover {{ background: {header}; }}
 QToolButton:checked, QToolButton:pressed {{ background: {wash}; }}
 QToolButton#solve {{ background: {accent}; color: {on_accent}; font-weight: 600; padding: 3px 10px 3px 6px; }}
 QToolButton#solve:disabled {{ background: {border}; color: {faint}; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QMenuBar {{ background: {window}; }}
 QMainWindow::separator {{ background: {border}; width: 1px; height: 1px; }}
 QStatusBar {{ border-top: 1px solid {border}; }}

@@ -20,6 +20,7 @@ class Form(QScrollArea):
     """Rows are known by a key, which is also the object name of their widget."""
 
     applied = Signal()
+    entered = Signal()  # The user has done with typing.
 
     def __init__(self, session: Session, describe: Callable[[Form], None]) -> None:
         super().__init__()
@@ -37,7 +38,7 @@ class Form(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setMinimumWidth(250)
+        self.setMinimumWidth(rows.caption_width(self) * 5 // 2)
 
     def refresh(self) -> None:
         before, self._listed = self._listed, []
@@ -82,11 +83,13 @@ class Form(QScrollArea):
         read: Callable[[str], Any] = rows.number,
         hint: str = "",
         tip: str = "",
+        wide: bool = False,
     ) -> None:
         """One box, or one for each item of a tuple. `read` and `apply` refuse by raising a `CurvmeshError`."""
         values = value if isinstance(value, tuple) else (value,)
         row = self._row(key, rows.EntryRow, len(values))
         row.fill(caption, values, read, self._announced(apply), hint)
+        row.caption.setFixedWidth(rows.caption_width(self) // (4 if wide else 1))
         row.setToolTip(tip)
 
     def slider(
@@ -151,8 +154,10 @@ class Form(QScrollArea):
     def _row(self, name: str, kind: type[Kind], *arguments: Any) -> Kind:
         key = (self.subject, name, kind, arguments)
         if key not in self._rows:
-            self._rows[key] = kind(*arguments)
-            self._rows[key].setObjectName(name)
+            self._rows[key] = new = kind(*arguments)
+            new.setObjectName(name)
+            if isinstance(new, rows.EntryRow):
+                new.entered.connect(self.entered)
         self._listed.append(key)
         row = self._rows[key]
         assert isinstance(row, kind)

@@ -50,7 +50,7 @@ def describe(actions: Mapping[str, QAction], form: Form) -> None:
     form.entry("repeat", "Repeat x, y", layout.repeat, partial(_repeat, session), rows.whole(1, 2048), tip=tip)
     _outcome(form, layout)
     if layout.own is not None and not from_file:
-        form.note("edited", "Edited by hand. Meshing again discards the edits.", "warning")
+        form.note("edited", "The mesh has edits, which meshing again discards.", "warning")
         form.buttons(actions["mesh"])
 
 
@@ -87,7 +87,7 @@ def _outcome(form: Form, layout: Layout) -> None:
         counts = f"{len(mesh.cells):,} cell{'s' * (len(mesh.cells) != 1)}, {len(mesh.edges):,} edges"
         form.note("outcome", f"{counts}, area {mesh.area:.6g}")
     elif layout.is_empty:
-        form.note("outcome", "A closed shape is meshed as soon as it is drawn.")
+        form.note("outcome", "Closed shapes are meshed at once.")
     elif meshed.layout != layout:
         form.note("outcome", "Meshing…" if form.session.pipeline.worker.busy else "Not meshed. Solve starts again.")
     if meshed.layout == layout and (meshed.error or meshed.warnings):

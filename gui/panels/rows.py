@@ -6,8 +6,8 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QAction, QColor, QPixmap
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QAction, QColor, QKeyEvent, QKeySequence, QPixmap
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -22,8 +22,6 @@ from PySide6.QtWidgets import (
 
 from curvmesh import CurvmeshError, checks
 from curvmesh.formula import Formula
-
-LABEL_WIDTH = 100
 
 
 def number(text: str) -> float:
@@ -63,6 +61,11 @@ def label(text: str = "", tone: str = "", wrap: bool = False) -> QLabel:
     return result
 
 
+def caption_width(widget: QWidget) -> int:
+    """The panels are measured in this, so that they suit any font."""
+    return widget.fontMetrics().horizontalAdvance("Error tolerance") + 11
+
+
 def restyle(widget: QWidget, name: str, value: object) -> None:
     """Set a property that the style sheet selects by."""
     if widget.property(name) != value:
@@ -81,7 +84,7 @@ class Row(QWidget):
         self.grid.setHorizontalSpacing(4)
         self.grid.setVerticalSpacing(2)
         self.caption = label(wrap=True)
-        self.caption.setFixedWidth(LABEL_WIDTH)
+        self.caption.setFixedWidth(caption_width(self))
 
     def place(self, *widgets: QWidget) -> None:
         for column, widget in enumerate(widgets):
@@ -127,6 +130,8 @@ class ReadingRow(Row):
 class EntryRow(Row):
     """Text boxes that are checked as they are typed in, and applied on Enter or on leaving them."""
 
+    entered = Signal()
+
     def __init__(self, count: int) -> None:
         super().__init__()
         self.boxes = [QLineEdit() for _ in range(count)]
@@ -138,6 +143,21 @@ class EntryRow(Row):
         for box in self.boxes:
             box.textEdited.connect(self._check)
             box.editingFinished.connect(self._apply)
+            box.returnPressed.connect(self._leave, Qt.ConnectionType.QueuedConnection)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QKeyEvent) and isinstance(watched, QLineEdit):
+            if event.type() == QEvent.Type.KeyPress and event.key() == Qt.Key.Key_Escape:
+                self._reset()
+                self._leave()
+            elif event.type() == QEvent.Type.ShortcutOverride and not watched.isModified():
+                # With no typing to take back, undo is the model's.
+                return event.matches(QKeySequence.StandardKey.Undo) or event.matches(QKeySequence.StandardKey.Redo)
+        return super().eventFilter(watched, event)
+
+    def _leave(self) -> None:
+        if self.reason.isHidden():
+            self.entered.emit()
 
     def fill(
         self, caption: str, values: tuple[Any, ...], read: Callable[[str], Any], apply: Callable[..., Any], hint: str
@@ -198,7 +218,7 @@ class SliderRow(EntryRow):
     def __init__(self) -> None:
         super().__init__(1)
         self.slider = QSlider(Qt.Orientation.Horizontal)
-        self.boxes[0].setFixedWidth(54)
+        self.boxes[0].setFixedWidth(caption_width(self) // 2 + 4)
         self.place(self.caption, self.boxes[0], self.slider)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(self._slide)
@@ -237,7 +257,7 @@ class ChoiceRow(Row):
         self._apply, self._value = apply, value
         self.caption.setText(caption)
         self.box.setAccessibleName(caption)
-        self.caption.setFixedWidth(LABEL_WIDTH - (14 if color else 0))
+        self.caption.setFixedWidth(caption_width(self) - (14 if color else 0))
         self.swatch.setVisible(bool(color))
         if color:
             patch = QPixmap(10, 10)

@@ -71,7 +71,9 @@ def _parameters(form: Form, definition: Definition, reshape: Callable[[cm.Curve]
             caption = _CAPTIONS.get(name, name.replace("_", " ").capitalize()) + " °" * (name in _ANGLES)
             read = (lambda text: Formula(text, ("t",)).text) if isinstance(value, str) else rows.number
             shown = math.degrees(value) if name in _ANGLES else value
-            form.entry(name, caption, shown, partial(apply, name), read, tip=_TIPS.get(name, ""))
+            form.entry(
+                name, caption, shown, partial(apply, name), read, tip=_TIPS.get(name, ""), wide=isinstance(value, str)
+            )
     if listed := point_list(definition):
         for index, point in enumerate(definition.arguments[listed][:MOST_POINTS]):
             form.entry(f"point {index}", f"Point {index + 1}", point, partial(apply_point, listed, index))

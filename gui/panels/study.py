@@ -28,7 +28,7 @@ class StudyPanel(QWidget):
         super().__init__()
         self._session, self._buttons, self._theme = session, (run, export), LIGHT
         self.form, self.grid, self.chart = Form(session, self._describe), QTableWidget(), Chart()
-        self.form.setFixedWidth(290)
+        self.form.setFixedWidth(3 * rows.caption_width(self))
         self.grid.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.grid.setColumnCount(len(_COLUMNS) + 1)
         self.grid.verticalHeader().hide()

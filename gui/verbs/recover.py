@@ -14,11 +14,11 @@ if TYPE_CHECKING:
     from gui.window import Window
 
 
-def recover(window: Window) -> None:
-    """Offer the newest copy, if there is one."""
+def recover(window: Window) -> bool:
+    """Offer the newest copy, if there is one, and say whether it was taken."""
     orphan = next(iter(window.recovery.orphans()), None)
     if orphan is None:
-        return
+        return False
 
     def resume(document: Document) -> None:
         window.session.open(document)
@@ -30,6 +30,7 @@ def recover(window: Window) -> None:
         orphan.unlink()
     elif answer == "Recover":
         window.session.run(lambda: _read(orphan), resume)
+    return answer == "Recover"
 
 
 def _read(orphan: Path) -> Document:

@@ -149,7 +149,7 @@ class Pipeline(QObject):
             if not request.draft:
                 self._meshes = [self.meshed, *self._meshes][:MESHES_KEPT]
 
-        return _Step(("Meshing", layout), lambda: _prepared(layout.mesh()), store)
+        return _Step(("Meshing", layout), lambda: layout.mesh() if request.draft else _prepared(layout.mesh()), store)
 
     def _solving(self, request: Request) -> _Step | None:
         mesh, earlier = self.meshed.mesh, self.result
@@ -194,5 +194,5 @@ class Pipeline(QObject):
 
 def _prepared(mesh: cm.Mesh) -> cm.Mesh:
     """Do here what the interface would otherwise have to wait for."""
-    _ = mesh.edge_boxes, mesh.bounds, mesh.area
+    _ = mesh.bounds, mesh.area, mesh.locate(mesh.points[0])
     return mesh

@@ -140,3 +140,13 @@ def test_zoom_keeps_the_point_under_the_cursor_and_fit_comes_back(user):
     assert np.isclose(user.canvas.view.to_plane(260 + 170j), fitted.to_plane(200 + 150j))
     user.keys("F")
     assert user.canvas.view == fitted
+
+
+def test_undo_and_the_keys_of_the_tools_work_straight_after_typing(user):
+    user.keys("Esc")
+    user.enter("Problem", "source default", "5")
+    assert QApplication.focusWidget() is user.canvas
+    box = user.row("Problem", "source default").boxes[0]
+    box.setFocus()
+    QTest.keyClick(box, Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)
+    assert (user.session.model.physics.coefficient("source"), box.text()) == ("1", "1")

@@ -8,14 +8,16 @@ import threading
 import time
 
 import pytest
-from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
-from PySide6.QtGui import QDropEvent, QImage
+import scipy.io
+from PySide6.QtCore import QCoreApplication, QEvent, QEventLoop, QMimeData, QPointF, Qt, QTimer, QUrl
+from PySide6.QtGui import QDropEvent, QImage, QMouseEvent
 from PySide6.QtTest import QTest
 
 import curvmesh as cm
 import solver
 from curvmesh import io, progress
 from gui import recovery
+from gui.application import guard
 from gui.document.layout import Family, Layout
 from gui.document.model import Model
 from gui.verbs.recover import recover
@@ -155,6 +157,9 @@ def test_the_file_menu_follows_the_registry(launch, monkeypatch, tmp_path):
     written = [extension for kind in io.FORMATS if kind.writes for extension in kind.extensions]
     assert [extension for extension in written if extension not in offered] == [".cmesh"]
     user.open(JIGSAW, solve=True)
+    user.will_answer(tmp_path / "system")
+    user.menu("export_matrix")
+    assert abs(scipy.io.mmread(tmp_path / "system.mtx") - user.solution.system.matrix).max() < 1e-15
     user.will_answer(tmp_path / "picture")
     user.keys("Ctrl+P")
     assert QImage(str(tmp_path / "picture.png")).size() == user.canvas.size() * 2
@@ -173,3 +178,31 @@ def test_with_no_display_the_command_says_so_in_one_line():
 def test_the_command_and_the_document_import_no_qt():
     code = "import sys, gui.command, gui.document.storage, gui.document.script; sys.exit('PySide6' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], timeout=100).returncode == 0
+
+
+def test_a_fault_in_an_event_handler_is_shown_and_the_window_goes_on(user, monkeypatch):
+    monkeypatch.setattr(sys, "excepthook", sys.excepthook)
+    guard(user.window)
+    user.open(JIGSAW)
+    monkeypatch.setattr(user.canvas.tool, "press", lambda pointer: 1 / 0)
+    # Through the event loop, as a real click comes. QTest would hand the exception straight back.
+    at, left, loop = QPointF(300, 300), Qt.MouseButton.LeftButton, QEventLoop()
+    press = QMouseEvent(QEvent.Type.MouseButtonPress, at, at, left, left, Qt.KeyboardModifier.NoModifier)
+    QCoreApplication.postEvent(user.canvas, press)
+    QTimer.singleShot(50, loop.quit)
+    loop.exec()
+    assert "ZeroDivisionError" in user.banner and user.window.isVisible() and user.session.model == JIGSAW
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_file_from_a_script_opens_with_its_mesh_and_its_problem(user, tmp_path, edited):
+    sketch = cm.Sketch()
+    sketch.add(cm.rectangle((0, 0), (2, 1)), name=["a", "b", "c", None], region="steel")
+    mesh = sketch.mesh(size=1).refine([0]) if edited else sketch.mesh(size=1)
+    boundary = {"a": solver.Dirichlet("x"), "b": solver.Robin(2, "y"), "c": solver.Floating(3)}
+    problem = solver.Problem({"steel": [[2, 1], [1, 3]]}, ("y", 0), 1, {"steel": "x*y"}, boundary)
+    cm.save(mesh, tmp_path / "made.cmesh", sketch=sketch, meshing={"size": 1}, problem=problem)
+    drop(user, tmp_path / "made.cmesh")
+    user.keys("F5")
+    assert user.solution.energy == pytest.approx(solver.solve(mesh, problem, degree=2).energy, rel=1e-10)
+    assert (user.session.model.layout.own is not None) == edited
