@@ -14,7 +14,7 @@ import numpy as np
 
 from curvmesh.arrays import Floats, Ints, expand
 from curvmesh.mesh.mesh import Mesh
-from solver.assembly.scatter import add_vectors
+from solver.assembly.scatter import Unassembled
 from solver.assembly.system import System
 from solver.local.polynomials import dimension
 from solver.problem.problem import Problem
@@ -83,11 +83,7 @@ class Estimate:
 
     @cached_property
     def _diagonal(self) -> Floats:
-        parts = (
-            (block.group.dofs, np.broadcast_to(np.abs(np.diagonal(block.matrix, axis1=1, axis2=2)), block.load.shape))
-            for block in self.system.cells.blocks
-        )
-        return add_vectors(self.space.size, parts)
+        return np.abs(Unassembled(self.system.parts(np.arange(self.space.size)), self.space.size).diagonal())
 
     def _edge_dofs(self, low: int, high: int) -> tuple[Ints, Ints]:
         spaces = self.space.edges

@@ -10,6 +10,7 @@ from curvmesh import checks
 from curvmesh.arrays import Bools, Floats, Ints, components, cross, expand, frozen, groups
 from curvmesh.errors import CurvmeshError
 from solver.assembly.edge_rule import EdgeRule
+from solver.assembly.scatter import times
 from solver.problem.conditions import Dirichlet, Floating, Neumann, Robin
 from solver.problem.data import Data
 from solver.problem.problem import Problem
@@ -30,7 +31,7 @@ class EdgeBlock:
     def fluxes(self, coefficients: Floats) -> Floats:
         if self.matrix is None:
             return self.load
-        return self.load - (self.matrix @ coefficients[self.dofs][..., None])[..., 0]
+        return self.load - times(self.matrix, coefficients[self.dofs])
 
 
 class BoundaryTerms:

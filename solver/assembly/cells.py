@@ -11,6 +11,7 @@ from curvmesh import progress
 from curvmesh.arrays import Bools, Complexes, Floats, groups, to_complex, to_points
 from curvmesh.errors import warn
 from solver.assembly.sampling import Sampled, Sampler
+from solver.assembly.scatter import times
 from solver.local.integrals import mass, moments
 from solver.local.polynomials import grid_fit
 from solver.problem.problem import Material, Problem, least_diffusion
@@ -27,7 +28,7 @@ class Block:
 
     def times(self, local: Floats) -> Floats:
         """Each cell's matrix times its row of coefficients."""
-        return local @ self.matrix[0].T if len(self.matrix) == 1 else (self.matrix @ local[..., None])[..., 0]
+        return times(self.matrix, local)
 
 
 class CellTerms:

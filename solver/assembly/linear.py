@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,13 @@ import numpy as np
 from curvmesh import progress
 from curvmesh.arrays import Floats
 from curvmesh.errors import CurvmeshError, warn
-from solver.assembly.scatter import Part, dense_matrix, sparse_matrix
+from solver.assembly.dissection import Dissection
+from solver.assembly.scatter import Part, Unassembled, dense_matrix, sparse_matrix
 
 # Up to here a dense solve is quicker than importing SciPy.
 DENSE_UP_TO = 500
-MULTIGRID_FROM = 100_000
+DISSECTION_FROM = 4000
+MULTIGRID_FROM = 150_000
 _BACKWARD_ERROR = 1e-12
 _MOST_ITERATIONS = 200
 
@@ -34,22 +36,29 @@ def solve_parts(parts: Sequence[Part], right: Floats, constant: Floats, *, defin
     progress.report("Solving")
     unit = float(np.abs(right).max())
     right = right / unit
+    for matrix, solution in _attempts(parts, right, constant, definite):
+        if solution is not None and _check(matrix, solution, right):
+            return solution * unit
+    raise CurvmeshError(_SINGULAR)
+
+
+def _attempts(
+    parts: Sequence[Part], right: Floats, constant: Floats, definite: bool
+) -> Iterator[tuple[Any, Floats | None]]:
+    """The matrix and a solution by each method that applies, from the quickest to the surest."""
+    size = len(right)
     if size <= DENSE_UP_TO:
-        matrix = dense_matrix(size, parts)
-        solution = _dense(matrix, right)
-    else:
-        matrix = sparse_matrix(size, parts)
-        solution = _multigrid(matrix, right, constant) if definite and size >= MULTIGRID_FROM else None
-    if solution is not None and _check(matrix, solution, right):
-        return solution * unit
-    # The fallbacks: factors without pivoting, which are sparser, and then with.
+        dense = dense_matrix(size, parts)
+        yield dense, _dense(dense, right)
+    if definite and size >= DISSECTION_FROM and (dissection := Dissection.of(parts, size)):
+        yield Unassembled(parts, size), dissection(right)
+    matrix = sparse_matrix(size, parts)
+    if definite and size >= MULTIGRID_FROM:
+        yield matrix, _multigrid(matrix, right, constant)
     for pivot in (False, True) if definite else (True,):
         inverse = factorize(matrix, pivot=pivot)
         solution = inverse(right)
-        solution += inverse(right - matrix @ solution)
-        if _check(matrix, solution, right):
-            return solution * unit
-    raise CurvmeshError(_SINGULAR)
+        yield matrix, solution + inverse(right - matrix @ solution)
 
 
 def factorize(matrix: Any, *, pivot: bool) -> Callable[[Floats], Floats]:

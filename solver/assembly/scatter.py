@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from curvmesh.arrays import Floats, Ints
+from curvmesh.arrays import Complexes, Floats, Ints
 
 
 class Part(NamedTuple):
@@ -15,13 +16,36 @@ class Part(NamedTuple):
 
     numbers: Ints
     matrix: Floats
-    signs: Floats | None = None
+    signs: Floats
+    places: Complexes  # about where each row's cell or edge is
+    scales: Complexes  # and how it is turned and scaled
 
     def entries(self) -> Floats:
-        shape = (*self.numbers.shape, self.numbers.shape[1])
-        if self.signs is None or (self.signs > 0).all():
-            return np.broadcast_to(self.matrix, shape)
+        if (self.signs > 0).all():
+            return np.broadcast_to(self.matrix, (*self.numbers.shape, self.numbers.shape[1]))
         return self.matrix * (self.signs[:, :, None] * self.signs[:, None, :])
+
+
+def times(matrix: Floats, rows: Floats) -> Floats:
+    """Each local matrix, or the one for all, times its row."""
+    return rows @ matrix[0].T if len(matrix) == 1 else (matrix @ rows[..., None])[..., 0]
+
+
+@dataclass(frozen=True)
+class Unassembled:
+    """The matrix that some parts add up to, applied without forming it."""
+
+    parts: Sequence[Part]
+    size: int
+
+    def __matmul__(self, vector: Floats) -> Floats:
+        padded = np.append(vector, 0.0)
+        terms = ((p.numbers, times(p.matrix, padded[p.numbers] * p.signs) * p.signs) for p in self.parts)
+        return add_vectors(self.size, terms)
+
+    def diagonal(self) -> Floats:
+        terms = ((p.numbers, np.broadcast_to(np.diagonal(p.matrix, 0, 1, 2), p.numbers.shape)) for p in self.parts)
+        return add_vectors(self.size, terms)
 
 
 def add_vectors(size: int, parts: Iterable[tuple[Ints, Floats]]) -> Floats:

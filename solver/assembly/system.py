@@ -13,9 +13,9 @@ from curvmesh.errors import CurvmeshError
 from solver.assembly.boundary import NONE, BoundaryTerms
 from solver.assembly.cells import Block, CellTerms, mass_blocks
 from solver.assembly.linear import solve_parts
-from solver.assembly.scatter import Part, add_vectors, sparse_matrix
+from solver.assembly.scatter import Part, add_vectors, sparse_matrix, times
 from solver.problem.problem import Problem
-from solver.space import Space
+from solver.space import Group, Space
 
 # Insulated data balance if they cancel to this, which is what their quadrature can promise.
 _BALANCE = 1e-6
@@ -104,7 +104,8 @@ class System:
         unknowns = int(numbers[:skeleton].max()) + 1
         coefficients = self.boundary.values(left_out)
 
-        condensed = [_Condensed(block, coefficients, numbers) for block in self.cells.blocks]
+        fixed_values = coefficients if coefficients.any() else None
+        condensed = [_Condensed(block, fixed_values, numbers) for block in self.cells.blocks]
         loads = [(each.part.numbers, each.load) for each in condensed]
         loads += [(numbers[block.dofs], block.fluxes(coefficients)) for block in self.boundary.blocks]
         loads += [(numbers[nodes[:1]], np.array([flux])) for nodes, flux in self.boundary.ties]
@@ -124,7 +125,12 @@ class System:
         return coefficients
 
     def _edge_parts(self, numbers: Ints) -> list[Part]:
-        return [Part(numbers[block.dofs], block.matrix) for block in self.boundary.blocks if block.matrix is not None]
+        mesh, parts = self.space.mesh, []
+        for block in self.boundary.blocks:
+            if block.matrix is not None:
+                signs, middles = np.ones(block.dofs.shape, np.int8), mesh.z[mesh.edge_vertices[block.edges]].mean(1)
+                parts.append(Part(numbers[block.dofs], block.matrix, signs, middles, mesh.edge_chords[block.edges]))
+        return parts
 
     @cached_property
     def _loose_pieces(self) -> list[tuple[Ints, Ints]]:
@@ -165,36 +171,42 @@ class System:
 class _Condensed:
     """A block with the fixed values moved to its load, and its bubbles eliminated."""
 
-    def __init__(self, block: Block, fixed_values: Floats, numbers: Ints) -> None:
+    def __init__(self, block: Block, fixed_values: Floats | None, numbers: Ints) -> None:
         group, matrix = block.group, block.matrix
         n = group.element.size - group.element.bubble_count
-        load = block.load - block.times(group.gather(fixed_values))
+        load = block.load if fixed_values is None else block.load - block.times(group.gather(fixed_values))
         self._group, self._size = group, n
         if group.element.bubble_count:
             inner, coupling, own = matrix[:, n:, n:], matrix[:, n:, :n], load[:, n:]
             if (numbers[group.dofs[:, n:]] < 0).any():
                 used = numbers[group.dofs[:, n:]] >= 0
+                used = used[:1] if (used == used[0]).all() else used
                 inner = np.where(used[:, :, None] & used[:, None, :], inner, np.eye(used.shape[1]))
                 coupling, own = coupling * used[..., None], own * used
             try:
                 inverse = np.linalg.inv(inner)
             except np.linalg.LinAlgError:
                 inverse = np.full(inner.shape, np.nan)
-            self._response, self._rest = inverse @ coupling, (inverse @ own[..., None])[..., 0]
-            load = load[:, :n] - (matrix[:, :n, n:] @ self._rest[..., None])[..., 0]
+            self._response, self._rest = inverse @ coupling, times(inverse, own)
+            load = load[:, :n] - times(matrix[:, :n, n:], self._rest)
             matrix = matrix[:, :n, :n] - matrix[:, :n, n:] @ self._response
-        self.part = Part(numbers[group.dofs[:, :n]], matrix, group.signs[:, :n])
+        self.part = _cell_part(group, matrix, numbers)
         self.load = load * group.signs[:, :n]
 
     def restore_bubbles(self, solution: Floats, coefficients: Floats) -> None:
         group, n = self._group, self._size
         if group.element.bubble_count:
             local = solution[self.part.numbers] * group.signs[:, :n]
-            coefficients[group.dofs[:, n:]] = self._rest - (self._response @ local[..., None])[..., 0]
+            coefficients[group.dofs[:, n:]] = self._rest - times(self._response, local)
 
 
 def cell_parts(blocks: Iterable[Block], numbers: Ints) -> list[Part]:
-    return [Part(numbers[block.group.dofs], block.matrix, block.group.signs) for block in blocks]
+    return [_cell_part(block.group, block.matrix, numbers) for block in blocks]
+
+
+def _cell_part(group: Group, matrix: Floats, numbers: Ints) -> Part:
+    count, middles = matrix.shape[1], group.place(group.element.box.grid(1))[:, 0]
+    return Part(numbers[group.dofs[:, :count]], matrix, group.signs[:, :count], middles, group.scales)
 
 
 def checked_problem(problem: Any) -> Problem:
