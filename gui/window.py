@@ -137,7 +137,7 @@ class Window(QMainWindow):
             self.setCorner(Qt.Corner.BottomLeftCorner, _BOTTOM if wide else _LEFT)
             self.setCorner(Qt.Corner.BottomRightCorner, _BOTTOM if wide else _RIGHT)
             dock.show()
-            self.resizeDocks([dock], [220], Qt.Orientation.Vertical)
+            self.resizeDocks([dock], [240], Qt.Orientation.Vertical)
         dock.raise_()
 
     def apply_theme(self) -> None:

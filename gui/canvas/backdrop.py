@@ -64,7 +64,7 @@ def paint_backdrop(scene: Scene, view: View, detail: Surface | None = None) -> B
             painter.setOpacity(1.0)
         progress.report("Drawing")
         if scene.mesh is not None:
-            _mesh(painter, scene, scene.mesh, view)
+            _mesh(painter, backdrop, scene.mesh)
         if scene.drawing is not None:
             painter.strokePath(curves_path(scene.drawing.curves, view), pen(scene.theme.text, 1.4))
             places = {name: point for point, name in reversed(scene.drawing.regions) if name}
@@ -159,8 +159,8 @@ def _arrows(shown: Field, view: View) -> QPainterPath:
     return runs_path(strokes.ravel(), 5 * np.arange(len(strokes) + 1))
 
 
-def _mesh(painter: QPainter, scene: Scene, mesh: cm.Mesh, view: View) -> None:
-    theme = scene.theme
+def _mesh(painter: QPainter, backdrop: Backdrop, mesh: cm.Mesh) -> None:
+    scene, view, theme = backdrop.scene, backdrop.view, backdrop.scene.theme
     over_field = scene.field is not None and not scene.stale and not scene.field.basis_labels
     # Neither a basis function nor a mesh refined to a tolerance has anything to do with the enrichment.
     hatches = scene.shows_cells and scene.model.method.tolerance is None and scene.display.choice.cell is None
@@ -175,6 +175,8 @@ def _mesh(painter: QPainter, scene: Scene, mesh: cm.Mesh, view: View) -> None:
         strength = float(np.clip(np.median(across) / 30, 0.35, 1)) * (0.3 + 0.15 * view.density)
         color = faded("black" if over_field else theme.text, strength)
         painter.strokePath(edges_path(mesh, edges, view), pen(color, 0))
+        if len(edges) == 0 and inner.any() and not over_field:
+            backdrop.labels.append(Label(view.center, 0j, "Zoom in to see the cells", theme.faint))
     outline = np.flatnonzero(~inner)
     if scene.drawing is None or scene.model.layout.own is not None or scene.model.layout.repeat != (1, 1):
         painter.strokePath(edges_path(mesh, outline, view), pen(theme.text, 1.4 if len(outline) < 5000 else 0))

@@ -48,6 +48,7 @@ class Study:
     levels: tuple[int, ...]
     exact: str = ""
     exact_energy: float | None = None
+    condition: bool = False
 
     def meshes(self, layout: Layout) -> Iterator[cm.Mesh]:
         for level in self.levels:
@@ -75,6 +76,7 @@ class Study:
             degree=method.degree,
             edge_type=method.edge_type,
             enrich=[name for name in method.enrich(meshes[0]) if isinstance(name, str)],
+            condition=self.condition,
             labels=self.levels,
             exact=value_of(self.exact) if self.exact else None,
             exact_energy=known_energy(model) if self.exact_energy is None and not self.exact else self.exact_energy,

@@ -173,7 +173,7 @@ class EntryRow(Row):
 
     def _reset(self) -> None:
         noise = 1e-13 * max((abs(value) for value in self._values if isinstance(value, float)), default=0)
-        digits = 10 if len(self.boxes) == 1 else 6
+        digits = 10 if len(self.boxes) == 1 else 6 if noise < 1e-10 else 12  # A point far away needs more.
         for box, value in zip(self.boxes, self._values, strict=True):
             box.setText(f"{value if abs(value) > noise else 0:.{digits}g}" if isinstance(value, float) else str(value))
             box.setCursorPosition(0)

@@ -20,7 +20,15 @@ from gui.panels.chart import Chart
 from gui.panels.form import Form
 from gui.session import Session
 
-_COLUMNS = {"cells": ",", "unknowns": ",", "energy": "#.10g", "error": ".3e", "ratio": ".3f", "rate": ".2f"}
+_COLUMNS = {
+    "cells": ",",
+    "unknowns": ",",
+    "energy": "#.10g",
+    "error": ".3e",
+    "ratio": ".3f",
+    "rate": ".2f",
+    "condition": ".5g",
+}
 
 
 class StudyPanel(QWidget):
@@ -40,7 +48,7 @@ class StudyPanel(QWidget):
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(0)
-        for widget, share in ((self.form, 0), (self.grid, 1), (self.chart, 1)):
+        for widget, share in ((self.form, 0), (self.grid, 3), (self.chart, 2)):
             row.addWidget(widget, share)
         session.opened.connect(self.clear)
         self.clear()
@@ -96,6 +104,7 @@ class StudyPanel(QWidget):
             f"{known:.12g}" if known else "if known",
         )
         form.entry("exact", "Exact u", study.exact, lambda text: self._change(exact=text), _formula, "if known")
+        form.checks("condition", {"Condition numbers": (study.condition, lambda on: self._change(condition=on))})
         form.buttons(*self._buttons)
         form.note("method", f"Degree {model.method.degree} and edge type {model.method.edge_type}, as in Problem.")
         if self._ran is not None and self._ran != (model, study):
@@ -107,6 +116,7 @@ class StudyPanel(QWidget):
         found = list(self.table.rows) if self.table is not None else []
         study = self._ran[1] if self._ran else self.settings
         self.grid.setHorizontalHeaderLabels([SERIES[study.series][1], *map(str.capitalize, _COLUMNS)])
+        self.grid.setColumnHidden(len(_COLUMNS), not study.condition)
         self.grid.setRowCount(len(found))
         for index, (level, row) in enumerate(zip(study.levels, found, strict=False)):
             texts = [str(level), *(_text(getattr(row, name), style) for name, style in _COLUMNS.items())]

@@ -36,18 +36,19 @@ def open_file(window: Window, path: Path) -> None:
 
 
 def _choose_layers(window: Window, path: Path, before: Model, layers: dict[str, int]) -> None:
-    chosen = dict.fromkeys(layers, True)
+    ticks: dict[str, bool] = {}
     gap: list[float | None] = [None]
 
     def describe(form: Form) -> None:
         form.note("why", f"{path.name} has several layers. Choose those that hold the outline.")
         for name, count in layers.items():
             caption = f"{name.replace('&', '&&')}  ({count:,} curve{'s' * (count != 1)})"
-            form.checks(name, {caption: (chosen[name], partial(chosen.__setitem__, name))})
+            form.checks(name, {caption: (ticks.get(name, True), partial(ticks.__setitem__, name))})
         form.entry("gap", "Gap tolerance", gap[-1] or "", gap.append, rows.optional(rows.positive), "auto")
 
     def load() -> Model:
-        some = None if len(layers) < 2 else [name for name, on in chosen.items() if on]
+        # With no choice made, the library leaves out hidden layers, and says so.
+        some = [name for name in layers if ticks.get(name, True)] if ticks else None
         return from_project(io.load_project(path, gap[-1], some))
 
     def show(model: Model) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 import curvmesh as cm
 import solver
-from curvmesh.arrays import Complexes, Floats, Ints, to_complex
+from curvmesh.arrays import Complexes, Floats, Ints, cross, to_complex
 from gui.document.definitions import Point
 from gui.document.model import Model
 
@@ -55,7 +55,10 @@ class Surface:
         finite = values[np.isfinite(values)]
         low, high = (float(finite.min()), float(finite.max())) if len(finite) else (0.0, 0.0)
         if peaks and len(finite):
-            high = min(high, 1.5 * float(np.quantile(finite, 0.995)))
+            a, b, c = z[triangles.T]
+            areas = np.cumsum(np.abs(cross(b - a, c - a)))
+            evenly = triangles[np.searchsorted(areas, np.linspace(0, areas[-1], 4000))]
+            high = max(min(high, 1.5 * float(np.nanquantile(values[evenly], 0.99))), low) or high
         # Rounding must not be painted as if it were a pattern.
         margin = max(1e-6 * max(abs(low), abs(high)) - (high - low), 0.0) / 2 if low or high else 1.0
         return cls(z, triangles, values, low - margin, high + margin, bool((finite > high).any()))

@@ -29,6 +29,12 @@ def test_a_table_of_the_paper(user):
     user.enter(STUDY, "levels", "4, 8, 16")
     user.press(STUDY, "Run")
     assert column(user, "Error") == ["5.629e-02", "2.847e-02", "1.429e-02"]
+    user.choose("Mesh", "source", "Perturbed")
+    user.enter("Mesh", "a", "1/4")
+    user.enter(STUDY, "levels", "2 4")
+    user.press(STUDY, "Condition")
+    user.press(STUDY, "Run")
+    assert 1 < float(column(user, "Condition")[1]) < 20
     user.choose("Problem", "edge_type", "Type 1")
     assert "Out of date" in user.row(STUDY, "state").text.text()
 
