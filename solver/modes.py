@@ -14,10 +14,9 @@ from curvmesh import checks, progress
 from curvmesh.arrays import Floats, frozen
 from curvmesh.errors import CurvmeshError
 from curvmesh.mesh.mesh import Mesh, Selection
-from solver.assembly.cells import mass_blocks
 from solver.assembly.linear import DENSE_UP_TO, factorize
 from solver.assembly.scatter import sparse_matrix
-from solver.assembly.system import System, cell_parts, checked_problem
+from solver.assembly.system import System, checked_problem
 from solver.problem.problem import Problem
 from solver.results.field import Field
 from solver.solving import assemble
@@ -102,7 +101,7 @@ def eigenmodes(
         raise CurvmeshError(f"{count} modes need as many unknowns, and there are {size}. Raise the degree, or refine.")
     progress.report("Finding modes")
     stiffness = sparse_matrix(size, system.parts(numbers))
-    mass = sparse_matrix(size, cell_parts(mass_blocks(system.space), numbers))
+    mass = sparse_matrix(size, system.mass_parts(numbers))
     # Below the whole spectrum, and by about its first gap.
     shift = system.cells.least_reaction - system.cells.least_diffusion / float((np.ptp(mesh.points, axis=0) ** 2).sum())
     vectors = _largest(mass, stiffness - shift * mass, count)

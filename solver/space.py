@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any, NamedTuple, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,8 +29,7 @@ FINEST_ACCURACY = 1e-13
 HIGHEST_DEGREE = 12
 
 
-@dataclass(frozen=True)
-class Group:
+class Group(NamedTuple):
     """Cells that share an element. Local function j of cell k is signs[k, j] times global function dofs[k, j]."""
 
     element: Element
@@ -123,7 +122,7 @@ class Space:
                 raise
             found.update(zip(missing.tolist(), built, strict=True))
         self.computed = len(missing)
-        self.elements = [found[k] for k in range(len(leaders))]
+        self.elements: list[Element] = [found[k] for k in range(len(leaders))]
 
     @property
     def size(self) -> int:
@@ -170,30 +169,28 @@ class Space:
     def groups(self) -> list[Group]:
         """The cells, class by class."""
         mesh, congruence = self.mesh, self._congruence
-        sides = mesh.sides[congruence.order]
+        cells = np.argsort(congruence.classes, kind="stable")
+        corners, bubbles = np.diff(mesh.cell_side_starts)[cells], np.diff(self.bubble_starts)[cells]
+        positions, row = expand(mesh.cell_side_starts[cells], corners)
+        sides = mesh.sides[congruence.order[positions]]
         edges = sides >> 1
-        counts = np.diff(self.edge_starts)[edges]
-        step, owner = expand(np.zeros(len(sides), np.int64), counts)
+        step, side = expand(np.zeros(len(sides), np.int64), np.diff(self.edge_starts)[edges])
+        along = np.bincount(row[side], minlength=len(cells))
+        first = starts_of(corners + along + bubbles)
+        dofs, signs = np.empty(first[-1], np.int64), np.ones(first[-1], np.int8)
+        dofs[expand(first[:-1], corners)[0]] = self.edge_nodes.ravel()[sides]
+        dofs[expand(first[1:] - bubbles, bubbles)[0]] = expand(self.bubble_starts[cells], bubbles)[0]
+        on_edges = expand(first[:-1] + corners, along)[0]
+        dofs[on_edges] = self.edge_starts[edges][side] + step
         # Along a straight side the element runs with the cell, and every second function is odd.
         flipped = (sides & 1 == 1) & (self.edges.shape[self.edges.edge_kinds[edges]] == 0)
-        edge_dofs, edge_signs = self.edge_starts[edges][owner] + step, 1 - 2 * (flipped[owner] & (step & 1))
-        vertex_dofs, first_side = self.edge_nodes.ravel()[sides], mesh.cell_side_starts
-        first_edge_dof = starts_of(counts)[first_side]
+        signs[on_edges[flipped[side] & (step & 1 == 1)]] = -1
+        origins, scales = congruence.origins[cells], congruence.scales[cells]
         result = []
-        for index, cells in groups(congruence.classes):
-            element = self.elements[index]
-            corners, bubbles = element.vertex_count, element.bubble_count
-            along = first_edge_dof[cells, None] + np.arange(element.size - corners - bubbles)
-            parts = (
-                vertex_dofs[first_side[cells, None] + np.arange(corners)],
-                edge_dofs[along],
-                self.bubble_starts[cells, None] + np.arange(bubbles),
-            )
-            signs = np.ones((len(cells), element.size), np.int8)
-            signs[:, corners : element.size - bubbles] = edge_signs[along]
-            result.append(
-                Group(element, cells, np.hstack(parts), signs, congruence.origins[cells], congruence.scales[cells])
-            )
+        for element, (a, b) in zip(self.elements, pairwise(starts_of(np.bincount(congruence.classes))), strict=True):
+            run, shape = slice(first[a], first[b]), (b - a, -1)
+            rows = dofs[run].reshape(shape), signs[run].reshape(shape)
+            result.append(Group(element, cells[a:b], *rows, origins[a:b], scales[a:b]))
         return result
 
     def cell_edges(self, group: Group) -> Ints:
@@ -221,9 +218,10 @@ class Space:
         rows = np.hstack((exact, np.rint(np.column_stack((near, np.nan_to_num(sweeps))) * 2.0**40) + 0.0))
         degrees = self.cell_degrees[self._congruence.leaders].tolist()
         keys: list[Hashable] = []
-        for degree, first, last in zip(degrees, outlines.starts[:-1], outlines.starts[1:], strict=True):
-            curves = [edges.shapes[s] for s in outlines.shape[first:last][np.isnan(sweeps[first:last])]]
-            keys.append((degree, rows[first:last].tobytes(), *curves))
+        # A line or an arc is told by its sweep, and any other shape by its curve.
+        curves = [edges.shapes[s] if s else None for s in np.where(np.isnan(sweeps), outlines.shape, 0).tolist()]
+        for degree, (first, last) in zip(degrees, pairwise(outlines.starts.tolist()), strict=True):
+            keys.append((degree, rows[first:last].tobytes(), *curves[first:last]))
         return keys
 
     def __repr__(self) -> str:

@@ -75,7 +75,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Study:
-    """The `rows` of a convergence study. It prints as a table. The errors are `estimated` if nothing exact was given."""
+    """The `rows` of a convergence study, which prints as a table. With nothing exact given, errors are `estimated`."""
 
     rows: tuple[Row, ...]
     estimated: bool

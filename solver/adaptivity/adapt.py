@@ -84,7 +84,7 @@ def adapt(
         # Far from the goal, a rough quadrature is enough to steer by.
         far = not history or history[-1].estimate > 30 * tolerance
         needed = max(accuracy, min(_ROUGH_ACCURACY, history[-1].estimate * 1e-4 if history else 1)) if far else accuracy
-        estimate, notes = _estimate(mesh, problem, degrees, needed, estimate and estimate.space)
+        estimate, notes = _estimate(mesh, problem, degrees, needed, estimate.space if estimate else None)
         if estimate.bound <= tolerance and needed > accuracy:
             estimate, notes = _estimate(estimate.space.mesh, problem, estimate.degrees, accuracy, None)
         history.append(_step(estimate))

@@ -3,32 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from curvmesh import progress
 from curvmesh.arrays import Bools, Complexes, Floats, groups, to_complex, to_points
 from curvmesh.errors import warn
+from solver.assembly.blocks import Block, joined
 from solver.assembly.sampling import Sampled, Sampler
-from solver.assembly.scatter import times
 from solver.local.integrals import mass, moments
 from solver.local.polynomials import grid_fit
+from solver.problem.data import Data
 from solver.problem.problem import Material, Problem, least_diffusion
 from solver.space import Group, Space
-
-
-@dataclass(frozen=True)
-class Block:
-    """The terms of a group of cells, in their element's functions. One matrix may serve them all."""
-
-    group: Group
-    matrix: Floats  # (1 or cells, test functions, trial functions)
-    load: Floats  # (cells, functions)
-
-    def times(self, local: Floats) -> Floats:
-        """Each cell's matrix times its row of coefficients."""
-        return times(self.matrix, local)
 
 
 class CellTerms:
@@ -47,14 +34,15 @@ class CellTerms:
         materials, codes = problem.materials(space.mesh), space.mesh.cell_names.codes
         alike = {material: code for code, material in enumerate(materials)}
         kinds = np.array([alike[material] for material in materials])[codes]
-        self.blocks: list[Block] = []
+        blocks: list[Block] = []
         for done, group in enumerate(space.groups):
             progress.report("Assembling", done / len(space.groups))
             if len(alike) == 1 or len(group.cells) == 1:
-                self.blocks += self._blocks(group, materials[kinds[group.cells[0]]])
+                blocks += self._blocks(group, materials[kinds[group.cells[0]]])
             else:
                 for kind, rows in groups(kinds[group.cells]):
-                    self.blocks += self._blocks(group.take(rows), materials[kind])
+                    blocks += self._blocks(group.take(rows), materials[kind])
+        self.blocks = joined(blocks)
         self._sampler.finish()
         peclet, cell = self._worst_peclet
         if peclet > 1:
@@ -66,7 +54,7 @@ class CellTerms:
     def _blocks(self, group: Group, material: Material) -> Iterator[Block]:
         a, b, c, f = material.diffusion, material.advection, material.reaction, material.source
         by_boundary = {
-            a: a.degree == 0 and np.ndim(a.constant) == 0,
+            a: a.number is not None,
             b: b.is_zero,
             c: c.degree == 0,
             f: f.degree is not None and f.degree <= group.element.degree + 1,
@@ -94,22 +82,21 @@ class CellTerms:
                 matrix = matrix + _weighted(functions, values[c] * weights, functions)
             if f in values:
                 load = (values[f] * weights) @ functions
-            yield Block(sampled.group, matrix, load)
+            yield Block.of(sampled.group, matrix, load)
 
-    def _boundary_block(self, group: Group, material: Material, by_boundary: dict) -> Block:
+    def _boundary_block(self, group: Group, material: Material, by_boundary: dict[Data, bool]) -> Block:
         element, areas = group.element, np.abs(group.scales) ** 2
         a, c, f = material.diffusion, material.reaction, material.source
-        matrix = element.stiffness[None] * (a.constant if by_boundary[a] else 0.0)
-        if by_boundary[a]:
-            self.least_diffusion = min(self.least_diffusion, float(np.min(a.constant)))
-        if by_boundary[c] and not c.is_zero:
-            self._note_reaction(group, np.reshape(c.constant, (1, 1)))
-            matrix = matrix + (c.constant * _once_if_equal(areas))[:, None, None] * mass(element)
-        if not by_boundary[f]:
-            return Block(group, matrix, np.zeros((len(areas), element.size)))
+        matrix = (a.number or 0.0) * element.stiffness[None]
+        self.least_diffusion = min(self.least_diffusion, a.number or np.inf)
+        if c.number:
+            self._note_reaction(group, np.array([[c.number]]))
+            matrix = matrix + (c.number * _once_if_equal(areas))[:, None, None] * mass(element)
+        if f.number is not None or not by_boundary[f]:
+            return Block.of(group, matrix, ((f.number or 0.0) * areas)[:, None] * element.moments[0])
         degree = f.degree or 0
-        expansion = f(group.place(element.box.grid(degree + 1))) @ grid_fit(degree).T if degree else f.constant
-        return Block(group, matrix, (areas[:, None] * expansion) @ moments(element, degree))
+        expansion = f(group.place(element.box.grid(degree + 1))) @ grid_fit(degree).T
+        return Block.of(group, matrix, (areas[:, None] * expansion) @ moments(element, degree))
 
     def _diffusion(self, sampled: Sampled, values: Floats, least: Floats) -> Floats:
         """A's least eigenvalue in the cell goes with the exact stiffness matrix, and only the rest is summed."""
@@ -159,14 +146,15 @@ class CellTerms:
 
 
 def mass_blocks(space: Space) -> list[Block]:
-    return [
-        Block(group, _once_if_equal(np.abs(group.scales) ** 2)[:, None, None] * mass(group.element), np.zeros((1, 1)))
-        for group in space.groups
-    ]
+    def block(group: Group) -> Block:
+        areas = _once_if_equal(np.abs(group.scales) ** 2)
+        return Block.of(group, areas[:, None, None] * mass(group.element), np.zeros(group.dofs.shape))
+
+    return joined(map(block, space.groups))
 
 
 def _once_if_equal(values: Floats) -> Floats:
-    return values[:1] if np.ptp(values) <= 1e-13 * values[0] else values
+    return values[:1] if len(values) == 1 or np.ptp(values) <= 1e-13 * values[0] else values
 
 
 def _weighted(test: Floats, weights: Floats, trial: Floats) -> Floats:

@@ -67,7 +67,7 @@ def sparse_matrix(size: int, parts: Iterable[Part]) -> Any:
     parts = list(parts)
     rows = np.concatenate([part.numbers.ravel() for part in parts])
     widths = np.concatenate([np.full(part.numbers.size, part.numbers.shape[1]) for part in parts])
-    index = np.int32 if widths.sum() < 2**31 else np.int64
+    index: Any = np.int32 if widths.sum() < 2**31 else np.int64
     starts = np.append(0, np.cumsum(widths)).astype(index)
     values, columns = np.empty(starts[-1]), np.empty(starts[-1], index)
     first = 0

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import cached_property
 from typing import Any
 
@@ -10,12 +9,13 @@ import numpy as np
 
 from curvmesh.arrays import Floats, Ints, components, groups
 from curvmesh.errors import CurvmeshError
+from solver.assembly.blocks import Condensed
 from solver.assembly.boundary import NONE, BoundaryTerms
-from solver.assembly.cells import Block, CellTerms, mass_blocks
+from solver.assembly.cells import CellTerms, mass_blocks
 from solver.assembly.linear import solve_parts
 from solver.assembly.scatter import Part, add_vectors, sparse_matrix, times
 from solver.problem.problem import Problem
-from solver.space import Group, Space
+from solver.space import Space
 
 # Insulated data balance if they cancel to this, which is what their quadrature can promise.
 _BALANCE = 1e-6
@@ -37,7 +37,7 @@ class System:
     @cached_property
     def mass(self) -> Any:
         """The sparse matrix of the integrals of φi φj."""
-        return sparse_matrix(self.space.size, cell_parts(mass_blocks(self.space), np.arange(self.space.size)))
+        return sparse_matrix(self.space.size, self.mass_parts(np.arange(self.space.size)))
 
     @cached_property
     def load(self) -> Floats:
@@ -68,26 +68,27 @@ class System:
         return numbers
 
     def parts(self, numbers: Ints) -> list[Part]:
-        return cell_parts(self.cells.blocks, numbers) + self._edge_parts(numbers)
+        return [block.part(numbers) for block in self.cells.blocks] + self._edge_parts(numbers)
+
+    def mass_parts(self, numbers: Ints) -> list[Part]:
+        return [block.part(numbers) for block in mass_blocks(self.space)]
 
     def residual(self, coefficients: Floats) -> Floats:
         """load - matrix @ coefficients, cell by cell."""
         terms = [(block.dofs, block.fluxes(coefficients)) for block in self.boundary.blocks]
         terms += [(nodes[:1], np.array([flux])) for nodes, flux in self.boundary.ties]
-        for block in self.cells.blocks:
-            group = block.group
-            terms.append((group.dofs, (block.load - block.times(group.gather(coefficients))) * group.signs))
+        terms += [(block.dofs, block.residuals(coefficients) * block.signs) for block in self.cells.blocks]
         return add_vectors(self.space.size, terms)
 
     def cell_energies(self, coefficients: Floats) -> Floats:
         """Each cell's share of a(u, u). A Robin term counts with the cell at its edge."""
         energies = np.zeros(len(self.space.mesh.cells))
         for block in self.cells.blocks:
-            local = block.group.gather(coefficients)
-            if not self.cells.advective and not self.cells.reacts[block.group.cells].any():
-                # A constant has no energy, and would only add its rounding.
-                local[:, : block.group.element.vertex_count] -= local[:, :1].copy()
-            energies[block.group.cells] = np.einsum("ci,ci->c", local, block.times(local))
+            local = block.gather(coefficients)
+            if not self.cells.advective:
+                # Without a reaction a constant has no energy, and would only add its rounding.
+                local[:, : block.corners] -= local[:, :1] * ~self.cells.reacts[block.cells, None]
+            energies[block.cells] = np.einsum("ci,ci->c", local, times(block.matrix, local))
         for edge_block in self.boundary.blocks:
             if edge_block.matrix is not None:
                 local = coefficients[edge_block.dofs]
@@ -105,7 +106,7 @@ class System:
         coefficients = self.boundary.values(left_out)
 
         fixed_values = coefficients if coefficients.any() else None
-        condensed = [_Condensed(block, fixed_values, numbers) for block in self.cells.blocks]
+        condensed = [Condensed(block, fixed_values, numbers) for block in self.cells.blocks]
         loads = [(each.part.numbers, each.load) for each in condensed]
         loads += [(numbers[block.dofs], block.fluxes(coefficients)) for block in self.boundary.blocks]
         loads += [(numbers[nodes[:1]], np.array([flux])) for nodes, flux in self.boundary.ties]
@@ -153,7 +154,7 @@ class System:
         integrals = space.cell_integrals(coefficients)
         sizes = np.zeros(len(space.mesh.cells))
         for block in self.cells.blocks:
-            sizes[block.group.cells] = np.abs(self.load[block.group.dofs]).sum(axis=1) + np.abs(block.load).sum(axis=1)
+            sizes[block.cells] = np.abs(self.load[block.dofs]).sum(axis=1) + np.abs(block.load).sum(axis=1)
         for cells, nodes in self._loose_pieces:
             excess = residual[nodes].sum()
             if abs(excess) > _BALANCE * sizes[cells].sum() / 4:
@@ -166,47 +167,6 @@ class System:
 
     def __repr__(self) -> str:
         return f"<System of {self.space.size:,} functions, {len(self.free):,} free, for {self.problem!r}>"
-
-
-class _Condensed:
-    """A block with the fixed values moved to its load, and its bubbles eliminated."""
-
-    def __init__(self, block: Block, fixed_values: Floats | None, numbers: Ints) -> None:
-        group, matrix = block.group, block.matrix
-        n = group.element.size - group.element.bubble_count
-        load = block.load if fixed_values is None else block.load - block.times(group.gather(fixed_values))
-        self._group, self._size = group, n
-        if group.element.bubble_count:
-            inner, coupling, own = matrix[:, n:, n:], matrix[:, n:, :n], load[:, n:]
-            if (numbers[group.dofs[:, n:]] < 0).any():
-                used = numbers[group.dofs[:, n:]] >= 0
-                used = used[:1] if (used == used[0]).all() else used
-                inner = np.where(used[:, :, None] & used[:, None, :], inner, np.eye(used.shape[1]))
-                coupling, own = coupling * used[..., None], own * used
-            try:
-                inverse = np.linalg.inv(inner)
-            except np.linalg.LinAlgError:
-                inverse = np.full(inner.shape, np.nan)
-            self._response, self._rest = inverse @ coupling, times(inverse, own)
-            load = load[:, :n] - times(matrix[:, :n, n:], self._rest)
-            matrix = matrix[:, :n, :n] - matrix[:, :n, n:] @ self._response
-        self.part = _cell_part(group, matrix, numbers)
-        self.load = load * group.signs[:, :n]
-
-    def restore_bubbles(self, solution: Floats, coefficients: Floats) -> None:
-        group, n = self._group, self._size
-        if group.element.bubble_count:
-            local = solution[self.part.numbers] * group.signs[:, :n]
-            coefficients[group.dofs[:, n:]] = self._rest - times(self._response, local)
-
-
-def cell_parts(blocks: Iterable[Block], numbers: Ints) -> list[Part]:
-    return [_cell_part(block.group, block.matrix, numbers) for block in blocks]
-
-
-def _cell_part(group: Group, matrix: Floats, numbers: Ints) -> Part:
-    count, middles = matrix.shape[1], group.place(group.element.box.grid(1))[:, 0]
-    return Part(numbers[group.dofs[:, :count]], matrix, group.signs[:, :count], middles, group.scales)
 
 
 def checked_problem(problem: Any) -> Problem:

@@ -92,7 +92,7 @@ def blame_neighbours(outlines: Outlines, panels: Panels, errors: Floats, target:
         z = outlines.z(panels.side[own], panels.low[own, None] + width * np.linspace(0, 1, 7))
         spacing = np.abs(np.diff(z)).sum(axis=1) / panels.count[own]
         totals = errors[own].sum(axis=1)
-        for k in np.flatnonzero(totals > target):
+        for k in np.flatnonzero(totals > target)[:50]:
             close = own[np.abs(z[:, :, None] - z[k]).min(axis=(1, 2)) < 12 * spacing]
             errors[close, 0] = np.maximum(errors[close, 0], totals[k])
     return errors
@@ -106,9 +106,9 @@ def first_panels(outlines: Outlines, accuracy: float) -> Panels:
     """Panels that are likely to reach the accuracy."""
     shapes, digits = outlines.spaces.shapes, -np.log10(accuracy)
     breaks = [np.array([0.0, 1.0])] * len(outlines.tail)
-    for side in np.flatnonzero(np.isnan(shapes.sweeps[outlines.shape])):
-        cuts = outlines.side_parameters(side, shapes[outlines.shape[side]].breaks)
-        breaks[side] = np.concatenate(([0.0], cuts[(cuts > 1e-5) & (cuts < 1 - 1e-5)], [1.0]))
+    for k in np.flatnonzero(np.isnan(shapes.sweeps[outlines.shape])).tolist():
+        cuts = outlines.side_parameters(k, shapes[outlines.shape[k]].breaks)
+        breaks[k] = np.concatenate(([0.0], cuts[(cuts > 1e-5) & (cuts < 1 - 1e-5)], [1.0]))
     joined = np.concatenate(breaks)
     side = np.repeat(np.arange(len(breaks)), [len(cuts) - 1 for cuts in breaks])
     low, high = joined[joined < 1], joined[joined > 0]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+from typing import Any
 
 import solver
 from curvmesh.cli import shared
@@ -33,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     problem, source = choose_problem(args)
     meshes = [shared.make_family(args, r) for r in args.r]
     # The paper's space on the L-shape has a bubble in the large cell. Without it the error stalls.
-    paper = {"enrich": ["corner"]} if args.family == "lshape" else {}
+    paper: dict[str, Any] = {"enrich": ["corner"]} if args.family == "lshape" else {}
     table = solver.study(
         meshes,
         problem,

@@ -79,6 +79,7 @@ def compute_batch(outlines: Outlines, panels: Panels, degree: int) -> tuple[list
     worst = np.maximum.reduceat(panel_errors.sum(axis=1), bounds[:-1])
     # Along a function that reaches many panels, their errors add up.
     total = np.einsum("cpf,cpf,cp->cf", np.abs(misfit), change, checks.padded(checks.weight)) * scale[:, 0] ** 2
+    total[:, first_lift] *= 4  # The first bubble has a flux of one sign, so nothing cancels.
     total = np.nan_to_num(total.max(axis=1), nan=1.0)
     panel_errors *= np.maximum(total / (worst + 1e-300), 1)[cell_of_panel, None]
     worst = np.maximum(worst, total)
@@ -90,7 +91,9 @@ def compute_batch(outlines: Outlines, panels: Panels, degree: int) -> tuple[list
     bubbles = dimension(degree - 2)
     normal = _orthonormalisers(bubble_energy[:, :bubbles, :bubbles], inner[:, :bubbles, :bubbles])
     polynomials, bubble_moments = -lifts[..., :bubbles] @ normal, bubble_energy[..., :bubbles] @ normal
-    errors = np.maximum(worst, unseen).tolist()
+    # In a thin, bent cell the first bubble is a small difference of large terms.
+    rounding = 1e-15 * inner[:, 0, 0] * scale[:, 0, first_lift] ** 2 * (bubbles > 0)
+    errors = np.maximum(np.maximum(worst, unseen), rounding).tolist()
     elements = []
     for k, (harmonic, count) in enumerate(zip(harmonics, outlines.function_counts.tolist(), strict=True)):
         harmonic.f[:] += known[k, : len(harmonic.f)]

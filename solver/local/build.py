@@ -55,11 +55,15 @@ def build_elements(outlines: Outlines, degrees: Ints, accuracy: float, name: Cal
                 stalls[cell] = stalls[cell] + 1 if element.error > 0.5 * previous else 0
                 best[cell] = element if element.error < previous else best[cell]
         reached = np.array([best[k].error for k in pending.tolist()])
+        # A near miss is within what the estimate itself can tell, and not worth a dear round more.
+        leeway = np.where(sizes[pending] >= _LARGE, 2.5, 1.5 if attempt else 1.0)
         # Below 1e-6 the quadrature has taken hold, so what no longer improves is rounding.
-        pending = pending[(reached > target) & (stalls[pending] < np.where(reached < 1e-6, 3, 6))]
+        pending = pending[(reached > target * leeway) & (stalls[pending] < np.where(reached < 1e-6, 3, 6))]
         if len(pending) == 0:
             break
-        errors = blame_neighbours(outlines, panels, errors, target, pending[stalls[pending] > 0])
+        errors = blame_neighbours(
+            outlines, panels, errors, target, pending[(stalls[pending] > 0) | (sizes[pending] >= _LARGE)]
+        )
         # Panels that only just pass are refined too, as they might fail in the next round.
         panels = panels.refine(errors, 0.7 * target)
     elements = [best[k] for k in range(len(outlines))]

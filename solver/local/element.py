@@ -48,7 +48,11 @@ class Element:
     def bubble_count(self) -> int:
         return self.bubble_polynomials.shape[1]
 
-    @property
+    @cached_property
+    def middle(self) -> complex:
+        return complex(self.box.corner[0] + self.box.axis[0] * (self.box.width[0] + 1j * self.box.height[0]) / 2)
+
+    @cached_property
     def vertex_count(self) -> int:
         return int(self.outlines.starts[self.row + 1] - self.outlines.starts[self.row])
 

@@ -69,7 +69,7 @@ class Patches:
         return self.weights.reshape(len(self.bounds), -1).sum(axis=1)
 
     def split(self, cuts: Bools) -> tuple[Patches, Ints]:
-        """Halve the patches along s and t as `cuts` says. Also gives the old number of each that is unchanged, or -1."""
+        """Halve the patches along s and t as `cuts` says. Also gives each one's old number, or -1 if it is new."""
         bounds, parent = self.bounds, np.arange(len(cuts))
         for axis in (0, 1):
             chosen = cuts[parent, axis]
@@ -79,4 +79,4 @@ class Patches:
             tip = self.fans.singular[parent] & (low == 0) & (axis == 0)
             middle = low + (high - low) * np.where(tip, 0.25, 0.5)
             low[second == 1], high[chosen & (second == 0)] = middle[second == 1], middle[chosen & (second == 0)]
-        return replace(self, fans=self.fans.take(parent), bounds=bounds), np.where(cuts.any(axis=1)[parent], -1, parent)
+        return replace(self, fans=self.fans.take(parent), bounds=bounds), np.where(cuts[parent].any(axis=1), -1, parent)

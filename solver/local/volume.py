@@ -54,7 +54,7 @@ class Volume:
 
     @cached_property
     def consistent(self) -> tuple[Floats, Complexes]:
-        """Values and gradients, each shifted by a polynomial so that the rule integrates it exactly against polynomials.
+        """Values and gradients, shifted by polynomials so that the rule integrates them exactly against polynomials.
 
         The shifts are as small as the rule's error. With them, polynomial solutions are reproduced.
         """

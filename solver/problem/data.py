@@ -5,6 +5,7 @@ from __future__ import annotations
 import numbers
 import reprlib
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,11 @@ class Data:
         if all(degree is not None for degree in degrees):
             self.degree = max(degree or 0 for degree in degrees)
 
+    @cached_property
+    def number(self) -> float | None:
+        """The value, if it is the same scalar everywhere."""
+        return self._entries[0] if self.degree == 0 and not self._shape else None
+
     @property
     def constant(self) -> Floats | None:
         """The value, if it is the same everywhere."""
@@ -51,7 +57,7 @@ class Data:
         """Whether it is free of Python functions, and so can be evaluated anywhere without failing."""
         return self._function is None and all(isinstance(entry, float | Formula) for entry in self._entries)
 
-    @property
+    @cached_property
     def is_zero(self) -> bool:
         return self.degree == 0 and not any(self._entries)
 

@@ -114,7 +114,7 @@ def test_torsion_of_a_square_and_a_hollow_ellipse():
 
 
 def test_fluxes_are_conservative_and_right():
-    exact, problem = manufactured()
+    _, problem = manufactured()
     problem = Problem(problem.diffusion, source="exp(x*y)", boundary=problem.boundary)
     u = solver.solve(cm.families.jigsaw(3), problem, 2)
     total = sum(1 / (n * math.factorial(n)) for n in range(1, 20))

@@ -90,7 +90,8 @@ def test_hard_cells_agree_with_their_pieces(make):
     """Whole, a cell solves -Δu = 1 exactly, so its pieces cannot have more energy, nor at degree 5 much less."""
     mesh = make().mesh()
     exact = solver.solve(mesh, UNIT_SOURCE, 2).energy
-    assert solver.solve(mesh, UNIT_SOURCE, 2, accuracy=1e-11).energy == pytest.approx(exact, rel=1e-8)
+    other_nodes = mesh.split_edge(range(len(mesh.edges)), 0.3)
+    assert solver.solve(other_nodes, UNIT_SOURCE, 2).energy == pytest.approx(exact, rel=1e-8)
     assert 0.9 * exact < solver.solve(mesh.refine(), UNIT_SOURCE, 5).energy < exact * (1 + 1e-8)
 
 
