@@ -139,7 +139,9 @@ class Gallery(QScrollArea):
 
 def _thumbnail(example: Example, theme: Theme, density: float, file: Path) -> QImage:
     model = example.model()
-    field = results.sample(results.solve(model, model.layout.mesh(), None), results.Choice(example.mode), draft=True)
+    field = results.sample(
+        results.solve(model, model.layout.mesh(), None, draft=True), results.Choice(example.mode), draft=True
+    )
     scene = Scene(
         theme, model, Display(color_map=example.color_map), field.mesh, field, stale=False, editing_mesh=False
     )

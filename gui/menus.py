@@ -3,70 +3,23 @@
 from __future__ import annotations
 
 from functools import partial
+from importlib import import_module
+from pkgutil import iter_modules
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QApplication, QLineEdit, QMenu, QSizePolicy, QToolBar, QWidget
 
+from gui import verbs
 from gui.look.icons import NAMES, icon
-from gui.verbs import (
-    delete,
-    duplicate,
-    enrich,
-    export,
-    export_picture,
-    export_result,
-    export_script,
-    help,
-    merge,
-    mesh_again,
-    new,
-    open,
-    quit,
-    recent,
-    refine,
-    rename,
-    save,
-    select_all,
-    shape_edges,
-    solve,
-    study,
-    toggle_hole,
-    undo,
-    use_tool,
-    view,
-)
+from gui.verbs import export, recent
+from gui.verbs.open import open_file
 from gui.verbs.verb import Verb
 
 if TYPE_CHECKING:
     from gui.window import Window
 
-_MODULES = (
-    delete,
-    duplicate,
-    enrich,
-    export_picture,
-    export_result,
-    export_script,
-    help,
-    merge,
-    mesh_again,
-    new,
-    open,
-    quit,
-    refine,
-    rename,
-    save,
-    select_all,
-    shape_edges,
-    solve,
-    study,
-    toggle_hole,
-    undo,
-    use_tool,
-    view,
-)
 _SHAPES = "line rectangle circle arc ellipse bezier spline formula"
 _MENUS = {
     "&File": "new examples open RECENT | save save_as | EXPORT export_field export_line export_study export_matrix "
@@ -88,7 +41,11 @@ class Menus:
     def __init__(self, window: Window) -> None:
         self._window = window
         self._exports = export.verbs()
-        self._verbs = [*(verb for module in _MODULES for verb in module.VERBS), *self._exports]
+        modules = (import_module(f"gui.verbs.{found.name}") for found in iter_modules(verbs.__path__))
+        self._verbs: list[Verb] = [
+            *(verb for module in modules for verb in getattr(module, "VERBS", ())),
+            *self._exports,
+        ]
         self.actions = {verb.name: self._action(verb) for verb in self._verbs}
         self.toolbar = QToolBar("Tools")
         self.recent = QMenu("Open &recent", window)
@@ -178,6 +135,6 @@ class Menus:
         self.recent.clear()
         for path in recent.recent_files(self._window):
             text = f"{path.name}  —  {path.parent}".replace("&", "&&")
-            self.recent.addAction(text, partial(open.open_file, self._window, path))
+            self.recent.addAction(text, partial(open_file, self._window, path))
         if self.recent.isEmpty():
             self.recent.addAction("None yet").setEnabled(False)

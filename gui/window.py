@@ -77,6 +77,7 @@ class Window(QMainWindow):
         self._hidden_docks: list[Dock] = []
         self._heights: dict[str, tuple[int, int]] = {}
         self._laid_out = QTimer(self, singleShot=True, interval=0)
+        self._catch_up = QTimer(self, singleShot=True, interval=200)
         self._place_docks()
         self.menus.install()
         self._connect()
@@ -99,7 +100,8 @@ class Window(QMainWindow):
 
     def _connect(self) -> None:
         session = self.session
-        session.changed.connect(self.refresh)
+        session.changed.connect(self._follow_session)
+        self._catch_up.timeout.connect(self.refresh)
         session.opened.connect(partial(self.show_gallery, False))
         session.name_wanted.connect(self.menus.actions["rename"].trigger)
         self.canvas.tool_changed.connect(self.refresh)
@@ -150,6 +152,13 @@ class Window(QMainWindow):
             dock.close_button.setIcon(icon("close", look.faint, look.accent))
         self.canvas.refresh()
         self.refresh()
+
+    def _follow_session(self) -> None:
+        """During a drag the canvas comes first, and the panels catch up a few times a second."""
+        if not self.session.previewing:
+            self.refresh()
+        elif not self._catch_up.isActive():
+            self._catch_up.start()
 
     def refresh(self) -> None:
         session = self.session

@@ -35,13 +35,13 @@ LEFT, MIDDLE = Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton
 def wait(condition: Callable[[], bool]) -> None:
     while not condition():
         application.processEvents()
-        time.sleep(0.0005)
+        time.sleep(0.002)
 
 
 def wait_for_picture(window: Window) -> None:
     wait(lambda: (window.session.is_current and window.canvas.is_painted) or window.session.notice is not None)
     assert window.session.notice is None, window.session.notice
-    window.canvas.repaint()
+    application.processEvents()  # which puts it on the screen
 
 
 def load(window: Window, model: Model) -> float:
@@ -60,12 +60,14 @@ def drag(window: Window, title: str, model: Model, grip: complex, step: QPoint) 
     first, times = QPoint(round(pixel.real), round(pixel.imag)), []
     QTest.mousePress(canvas, LEFT, pos=first)
     QTest.mouseMove(canvas, first + QPoint(5, 0))
+    processor = time.process_time()
     for frame in range(FRAMES):
         wait(lambda: not window.session.pipeline.worker.busy)
         begun = time.perf_counter()
         QTest.mouseMove(canvas, first + step * (1 + frame % 2) + QPoint(0, frame // 2 % 3))
         wait_for_picture(window)
         times.append(time.perf_counter() - begun)
+    processor = (time.process_time() - processor) / FRAMES
     mesh, model = window.session.mesh, window.session.model
     QTest.keyClick(canvas, Qt.Key.Key_Escape)
     QTest.mouseRelease(canvas, LEFT, pos=first)
@@ -74,7 +76,8 @@ def drag(window: Window, title: str, model: Model, grip: complex, step: QPoint) 
     solver.solve(mesh, model.problem(mesh.regions, mesh.boundaries), degree=model.method.degree)
     scratch, typical = time.perf_counter() - begun, statistics.median(times)
     print(
-        f"{title}, {len(mesh.cells):,} cells: drag to picture {1e3 * typical:.0f} ms (worst {1e3 * max(times):.0f}). "
+        f"{title}, {len(mesh.cells):,} cells: drag to picture {1e3 * typical:.0f} ms "
+        f"(worst {1e3 * max(times):.0f}, processor time {1e3 * processor:.0f}). "
         f"That is {typical / scratch:.2f} of a bare solve from scratch ({1e3 * scratch:.0f} ms), "
         f"and {typical / opening:.2f} of mesh, solve and picture from scratch ({1e3 * opening:.0f} ms)."
     )

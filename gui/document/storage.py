@@ -99,7 +99,7 @@ def _typed_model(plain: Model, app: Mapping[str, Any], mesh: cm.Mesh | None) -> 
     layout = replace(plain.layout, pattern=_pattern(app["pattern"]), family=family or None, own=None, repeat=(nx, ny))
     layout = replace(layout, size=app["size"] and _formula(app["size"]), seed=checks.whole(app["seed"], "The seed"))
     if app["own_mesh"]:
-        layout = replace(layout, own=read_mesh(Record(app["tile"], "app.tile")) if app["tile"] else mesh)
+        layout = replace(layout, own=read_mesh(Record(app["tile"], "mesh")) if app["tile"] else mesh)
     conditions = {name: Condition(k, tuple(map(_formula, values))) for name, (k, *values) in app["conditions"].items()}
     coefficients = {(key, region): text for key, region, text in app["coefficients"] if matrix_of(text) is not None}
     if app["preset"] not in PRESETS:

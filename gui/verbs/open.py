@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from curvmesh import io
+from curvmesh import CurvmeshError, io
 from gui import dialogs
 from gui.document.history import Document
 from gui.document.model import Model
@@ -30,25 +30,32 @@ def choose_and_open(window: Window) -> None:
 def open_file(window: Window, path: Path) -> None:
     """The model in the window stays as it is unless the file can be read."""
     if may_close(window):
-        window.session.run(
-            lambda: io.layers(path), partial(_choose_layers, window, path, window.session.document.model)
-        )
+        window.session.run(partial(_layers, path), partial(_choose_layers, window, path, window.session.document.model))
 
 
-def _choose_layers(window: Window, path: Path, before: Model, layers: dict[str, int]) -> None:
-    ticks: dict[str, bool] = {}
+def _layers(path: Path) -> tuple[dict[str, int], dict[str, bool]]:
+    """The number of curves on each layer, and whether it shows in the drawing."""
+    layers = io.layers(path)
+    shown = io.layers(path, hidden=False) if len(layers) > 1 else layers
+    return layers, {name: name in shown for name in layers}
+
+
+def _choose_layers(window: Window, path: Path, before: Model, found: tuple[dict[str, int], dict[str, bool]]) -> None:
+    layers, usual = found
+    ticks = dict(usual)
     gap: list[float | None] = [None]
 
     def describe(form: Form) -> None:
         form.note("why", f"{path.name} has several layers. Choose those that hold the outline.")
         for name, count in layers.items():
             caption = f"{name.replace('&', '&&')}  ({count:,} curve{'s' * (count != 1)})"
-            form.checks(name, {caption: (ticks.get(name, True), partial(ticks.__setitem__, name))})
+            form.checks(name, {caption: (ticks[name], partial(ticks.__setitem__, name))})
         form.entry("gap", "Gap tolerance", gap[-1] or "", gap.append, rows.optional(rows.positive), "auto")
 
     def load() -> Model:
-        # With no choice made, the library leaves out hidden layers, and says so.
-        some = [name for name in layers if ticks.get(name, True)] if ticks else None
+        if layers and not any(ticks.values()):
+            raise CurvmeshError("No layer was chosen, so there is nothing to open.")
+        some = None if ticks == usual else [name for name in layers if ticks[name]]
         return from_project(io.load_project(path, gap[-1], some))
 
     def show(model: Model) -> None:

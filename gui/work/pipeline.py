@@ -77,6 +77,7 @@ class Pipeline(QObject):
         self.readings: dict[str, str] = {}
         self.warnings: tuple[str, ...] = ()
         self._read: Result | None = None
+        self._last_final: Result | None = None
         self._failed: tuple[tuple[Any, ...], Model, str] | None = None
 
     @property
@@ -124,8 +125,11 @@ class Pipeline(QObject):
             step.store(job)
         else:
             self._failed = step.key, self._target.model, explain(job.error)
+        # Within a frame of a drag, there is nothing new to show until the field is sampled.
+        is_news = not (self._target.draft and self._target.solve) or step.key[0] == "Drawing" or job.error is not None
         self._advance()
-        self.changed.emit()
+        if is_news or not self.worker.busy:
+            self.changed.emit()
 
     def _next_step(self, request: Request) -> _Step | None:
         if request.model == self._stopped:
@@ -152,15 +156,18 @@ class Pipeline(QObject):
         return _Step(("Meshing", layout), lambda: layout.mesh() if request.draft else _prepared(layout.mesh()), store)
 
     def _solving(self, request: Request) -> _Step | None:
-        mesh, earlier = self.meshed.mesh, self.result
-        model = request.model.draft if request.draft else request.model
-        if not request.solve or mesh is None or (earlier and earlier.model in (model, request.model)):
+        mesh, last, draft = self.meshed.mesh, self.result, request.draft
+        model = request.model.draft if draft else request.model
+        is_done = last is not None and last.model in (model, request.model) and (draft or not last.draft)
+        if not request.solve or mesh is None or is_done:
             return None
+        earlier = last if draft else self._last_final  # A draft's cells are too rough for a final result.
 
         def store(job: Job) -> None:
             self.result, self.warnings = job.value, tuple(job.warnings)
+            self._last_final = self._last_final if draft else job.value
 
-        return _Step(("Solving", model), lambda: results.solve(model, mesh, earlier), store)
+        return _Step(("Solving", model, draft), lambda: results.solve(model, mesh, earlier, draft), store)
 
     def _showing(self, request: Request) -> _Step | None:
         result, field, choice = self.result, self.field, request.choice
@@ -179,7 +186,7 @@ class Pipeline(QObject):
         if field is None or field.result is not result or field.choice != choice:
             # A draft comes first, unless the cells are so small that it would be no quicker.
             return sampling(request.draft or len(result.solution.mesh.cells) < results.DRAFT_DENSITY**2)
-        if request.draft:
+        if request.draft or result.draft:
             return None
         if field.draft:
             return sampling(False)

@@ -16,13 +16,15 @@ from gui.document.model import Model
 
 # Triangles across the domain, for a picture that follows a drag and for one that stays.
 DRAFT_DENSITY, FINE_DENSITY = 50, 160
+DRAFT_ACCURACY = 1e-6  # of the quadrature during a drag, which halves the time for each new cell
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
     model: Model
     solution: Any  # the first mode, if there are modes
-    modes: Any = None
+    modes: Any
+    draft: bool
 
     @property
     def is_adapted(self) -> bool:
@@ -97,20 +99,23 @@ class Field:
     @property
     def headline(self) -> str:
         result = self.result
+        digits = 6 if result.draft else 8
         if self.basis_labels:
             return f"Cell {self.choice.cell}: {self.basis_labels[self.choice.basis % len(self.basis_labels)]}"
         if result.modes is not None:
             mode = self.choice.mode % len(result.modes.values)
-            return f"Mode {mode + 1}: λ = {result.modes.values[mode]:.8g}"
-        return f"{result.model.physics.preset.energy} = {result.solution.energy:.8g}"
+            return f"Mode {mode + 1}: λ = {result.modes.values[mode]:.{digits}g}"
+        return f"{result.model.physics.preset.energy} = {result.solution.energy:.{digits}g}"
 
 
-def solve(model: Model, mesh: cm.Mesh, earlier: Result | None) -> Result:
+def solve(model: Model, mesh: cm.Mesh, earlier: Result | None, draft: bool = False) -> Result:
     name, options = model.solver_call(mesh)
     if earlier is not None and name != "adapt":
         options["reuse"] = earlier.solution
+    if draft:
+        options["accuracy"] = DRAFT_ACCURACY
     answer = getattr(solver, name)(mesh, model.problem(mesh.regions, mesh.boundaries), **options)
-    return Result(model, answer[0], answer) if model.finds_modes else Result(model, answer)
+    return Result(model, answer[0], answer, draft) if model.finds_modes else Result(model, answer, None, draft)
 
 
 def sample(result: Result, choice: Choice, draft: bool) -> Field:

@@ -46,6 +46,8 @@ def test_the_torsion_constant_of_a_hollow_section_on_one_layer_of_a_dxf(user, tm
     document.modelspace().add_lwpolyline(
         [(0, -9), (99, -9), (99, 60), (0, 60)], close=True, dxfattribs={"layer": "frame"}
     )
+    document.layers.add("guides").off()
+    document.modelspace().add_circle((50, 20), 3, dxfattribs={"layer": "guides"})
     document.saveas(tmp_path / "tube.DXF")
 
     def only_the_section(dialog):

@@ -137,3 +137,17 @@ def test_naming_a_curve_keeps_the_edits_to_its_mesh(user):
     mesh = user.session.mesh
     assert len(mesh.cells) == cells
     assert mesh.edge_lengths[mesh.boundaries["bore"]].sum() == pytest.approx(0.4 * 3.141592653589793)
+
+
+def test_a_drag_computes_only_the_cells_that_changed(user):
+    user.choose("Mesh", "source", "Jigsaw")
+    user.enter("Mesh", "r", "4")
+    user.keys("F5")
+
+    def elements():
+        return {int(cell): group.element for group in user.solution.space.groups for cell in group.cells}
+
+    before = elements()
+    for step in (lambda: user.drag((0.5, 0.5), (0.515, 0.51), release=False), lambda: user.release((0.515, 0.51))):
+        step()
+        assert sorted(cell for cell, element in elements().items() if element is not before[cell]) == [5, 6, 9, 10]
