@@ -9,7 +9,7 @@ from curvmesh.cli.shared import add_input_arguments, number, read_input
 from curvmesh.errors import CurvmeshError
 from curvmesh.io import FORMATS
 
-HELP = "Write a mesh or a drawing in another tool's format."
+HELP = "write a mesh or a drawing in another tool's format"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,7 +8,7 @@ from curvmesh.cli.output import add_output_arguments, check_outputs, deliver
 from curvmesh.cli.shared import add_family_arguments, make_family
 from curvmesh.io import Project
 
-HELP = "Make a mesh of one of the built-in families."
+HELP = "make a mesh of one of the built-in families"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

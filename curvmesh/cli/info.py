@@ -16,7 +16,7 @@ from curvmesh.io import Project
 from curvmesh.mesh.mesh import Mesh
 from curvmesh.plotting.pictures import save_picture
 
-HELP = "Describe a mesh: counts, area, names, quality and defects."
+HELP = "describe a mesh: counts, area, names, quality and defects"
 
 _LONGEST_LIST = 30
 

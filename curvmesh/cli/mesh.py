@@ -10,7 +10,7 @@ from curvmesh.cli.shared import add_input_arguments, read_input
 from curvmesh.errors import FileError
 from curvmesh.io.files import as_path
 
-HELP = "Mesh a drawing, or mesh the domain of a mesh anew."
+HELP = "mesh a drawing, or mesh the domain of a mesh anew"
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -37,10 +37,10 @@ def load_project(path: PathLike, tolerance: float | None = None, layers: Layers 
     return project
 
 
-def layers(path: PathLike) -> dict[str, int]:
-    """The layers of a drawing, hidden ones too, with the number of curves on each. Other files have none."""
+def layers(path: PathLike, *, hidden: bool = True) -> dict[str, int]:
+    """The layers of a drawing, with the number of curves on each, counting `hidden` ones. Other files have none."""
     with _opened(path) as (kind, data):
-        return kind.read(data).layers if kind.reads == "sketch" else {}
+        return kind.read(data).layers(hidden) if kind.reads == "sketch" else {}
 
 
 def load(path: PathLike, tolerance: float | None = None, layers: Layers = None) -> Mesh:

@@ -34,9 +34,17 @@ class Chords:
     low: Floats
 
     @classmethod
-    def of(cls, mesh: Mesh, tolerance: float, angle: float) -> Chords:
-        """Chords within `tolerance` of the curves, each spanning at most `angle` of turn."""
-        samples = list(mesh.edge_parameters(tolerance, angle))
+    def of(cls, mesh: Mesh, tolerance: float, angle: float, seam_angle: float | None = None) -> Chords:
+        """Chords within `tolerance` of the curves, each spanning at most `angle` of turn.
+
+        `seam_angle` is for the edges that only part cells: the unnamed ones inside a region.
+        """
+        regions = np.append(mesh.cell_names.codes, -2)[mesh.edge_cells]
+        seams = (regions[:, 0] == regions[:, 1]) & (mesh.edge_names.codes < 0)
+        samples = [
+            *mesh.edge_parameters(tolerance, angle, np.flatnonzero(~seams)),
+            *mesh.edge_parameters(tolerance, seam_angle or angle, np.flatnonzero(seams)),
+        ]
         _check_count(sum(len(edges) * (len(t) - 1) for edges, t in samples))
         edges = np.concatenate([np.repeat(edges, len(t) - 1) for edges, t in samples])
         low = np.concatenate([np.tile(t[:-1], len(edges)) for edges, t in samples])
@@ -118,6 +126,17 @@ def valid_polylines(mesh: Mesh, tolerance: float | None) -> Polylines:
     """The mesh as valid polygons within `tolerance` of its curves."""
     mesh.require_valid()
     return Chords.of(mesh, tolerance or POLYGON_TOLERANCE * diagonal(mesh.bounds), 0.4).untangled().lines
+
+
+def inner_points(mesh: Mesh) -> Complexes:
+    """A point far from the edges of each cell, or NaN if it is too thin to have one. The mesh may have defects."""
+    chords = Chords.of(mesh, 1e-6 * diagonal(mesh.bounds), 0.3)
+    sides = np.bincount(chords.edges)[chords.edges]
+    polygons = chords.divided(np.where(sides == 1, 2, 1)).lines.polygons()
+    polygons = shapely.make_valid(polygons, method="structure", keep_collapsed=False)
+    points, solid = np.full(len(polygons), np.nan, complex), ~shapely.is_empty(polygons)
+    points[solid] = to_complex(shapely.get_coordinates(shapely.maximum_inscribed_circle(polygons[solid]))[::2])
+    return points
 
 
 def fill_with_triangles(lines: Polylines, cells: Ints) -> tuple[Ints, Ints]:

@@ -44,7 +44,7 @@ def plot_mesh(
     if vertices or numbers:
         ax.plot(*mesh.points.T, "o", color=INK, markersize=2.5)
     if numbers:
-        _write_numbers(mesh, lines, ax)
+        _write_numbers(mesh, ax)
     return _finish(ax, legend)
 
 
@@ -89,12 +89,12 @@ def _fill_regions(lines: Polylines, material: Bools, ax: Axes, names: bool) -> L
     return [(fill(regions.codes == code, color), name) for (code, name), color in colored]
 
 
-def _write_numbers(mesh: Mesh, lines: Polylines, ax: Axes) -> None:
-    import shapely
+def _write_numbers(mesh: Mesh, ax: Axes) -> None:
+    from curvmesh.io.chords import inner_points
 
     edges = np.arange(len(mesh.edges))
     places = (
-        (shapely.get_coordinates(shapely.point_on_surface(lines.polygons())), INK),
+        (to_points(inner_points(mesh)), INK),
         (to_points(mesh.edge_z(edges, np.full(len(edges), 0.5))), STROKES[0]),
         (mesh.points, STROKES[1]),
     )

@@ -134,6 +134,12 @@ def test_damage_is_named(tmp_path, old, new, message):
         cm.load(written(tmp_path / "a.cmesh", text.replace(old, new)))
 
 
+def test_whole_numbers_may_have_a_point(tmp_path):
+    document = json.loads(VERSION_1.read_text(), parse_int=float)
+    del document["meshing"]
+    assert_same(cm.load(written(tmp_path / "a.cmesh", json.dumps(document))), cm.load(VERSION_1))
+
+
 def test_mutated_files_load_or_raise_our_error(tmp_path):
     rng, document, refused = np.random.default_rng(1), json.loads(VERSION_1.read_text()), 0
     for _ in range(600):

@@ -112,6 +112,7 @@ def test_layers_are_chosen_and_annotations_counted(doc, saved):
     with pytest.warns(cm.CurvmeshWarning, match="Skipped 4 .*1 TEXT, 1 MTEXT, 1 DIMENSION, 1 hidden on layer 'Old'"):
         assert cm.load(saved()).area == pytest.approx(16 - math.pi)
     assert layers(saved()) == {"Outline": 4, "Holes": 1, "Old": 1}
+    assert list(layers(saved(), hidden=False)) == ["Outline", "Holes"]
     assert cm.load(saved(), layers=["outline", "Old"]).area == pytest.approx(16 + math.pi)
     with pytest.raises(cm.CurvmeshError, match="Did you mean 'Holes'"):
         cm.load(saved(), layers="hole")

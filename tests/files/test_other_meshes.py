@@ -75,21 +75,29 @@ def test_groups_that_overlap_or_have_no_name(tmp_path):
     [
         ("a.msh", GMSH.replace("2.2", "5.0"), "newer"),
         ("a.msh", GMSH.replace("$Nodes\n4", "$Nodes\n4000000000"), "announces"),
+        ("a.msh", GMSH.replace("\n4 0 1 0", "\n999999999 0 1 0"), "Renumber"),
         ("a.inp", "*NODE\n1, 0, 0\n*INCLUDE, INPUT=a.inp\n", "never opened"),
         ("a.inp", "*NODE\n1, 0, 0\n*NSET, NSET=a, GENERATE\n1, 99999999999\n", "limit"),
         ("a.xdmf", '<Xdmf><DataItem Format="HDF">../a.h5:/x</DataItem></Xdmf>', "beside it"),
         ("a.vtu", '<VTKFile type="PolyData"/>', "PolyData"),
         ("a.ply", "ply\nformat ascii 1.0\n", "cut short"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_hostile_and_unknown_files_are_refused(tmp_path, name, text, message):
     with pytest.raises(cm.CurvmeshError, match=message):
         cm.load(written(tmp_path / name, text))
 
 
+def test_cells_that_meshio_would_drop_are_an_error(tmp_path):
+    meshio.write(tmp_path / "a.vtu", meshio.Mesh(POINTS, TRIANGLES), binary=False)
+    with_strip = (tmp_path / "a.vtu").read_text().replace("\n5\n5\n", "\n5\n6\n")
+    with pytest.raises(cm.CurvmeshError, match="1 of its cells"):
+        cm.load(written(tmp_path / "a.vtu", with_strip))
+
+
 def test_a_mesh_gives_a_sketch_to_mesh_anew(tmp_path):
-    cm.export(plate(), tmp_path / "a.msh", size=1)
+    cm.export(plate(), tmp_path / "a.msh", size=1, order=2)
     assert cm.load_sketch(tmp_path / "a.msh").area == pytest.approx(PLATE_AREA, rel=1e-5)
 
 

@@ -126,14 +126,13 @@ def test_plain_entities_and_declared_encodings_are_read(tmp_path):
 
 
 def test_svgelements_reads_our_curves(tmp_path):
-    cm.export(comb_sketch(), tmp_path / "a.svg")
+    cm.export(comb_sketch(), tmp_path / "a.svg", tolerance=1e-6)
     drawing = svgelements.SVG.parse(str(tmp_path / "a.svg"), reify=False)
     for k, curve in enumerate(every_curve()):
         curve, segments = curve.translate((2 * k, 0)), list(drawing.get_element_by_id(f"c{k}"))[1:]
         points = np.array([tuple(segment.point(t)) for segment in segments for t in (0.3, 1)]) * (1, -1)
-        # The library finds the centre of the nearly straight arc only roughly.
-        assert np.abs(curve(curve.project(points)) - points).max() < (2e-8 if k != 2 else 1e-6)
-    assert cm.load(tmp_path / "a.svg").area == pytest.approx(comb_sketch().area, rel=1e-9)
+        assert np.abs(curve(curve.project(points)) - points).max() < 1e-6
+    assert cm.load(tmp_path / "a.svg").area == pytest.approx(comb_sketch().area, abs=1e-6)
 
 
 @pytest.mark.parametrize("size", [None, 1.0])

@@ -28,6 +28,7 @@ MESHES = {
     "jigsaw, tiny": lambda: cm.families.jigsaw(2).rotate(0.3).scale(1e-6),
     "shuriken, far away": lambda: cm.families.shuriken(2).translate((1e4, -1e4)),
     "hole by the rim": lambda: sketched(cm.Circle((0, 0), 1), cm.Circle((0.968, 0.2), 0.01), holes=[(0.968, 0.2)]),
+    "thin strip": lambda: sketched(cm.rectangle((0, 0), (1, 0.01))),
     "graded": lambda: cm.families.lshape(1).grade((0, 0), 12),
 }
 SHARP = {

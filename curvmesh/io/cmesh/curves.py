@@ -31,6 +31,7 @@ _KINDS: dict[str, tuple[type[Curve], dict[str, Callable[[Record, str], Any]]]] =
     "bezier": (Bezier, {"controls": _POINTS}),
     "spline": (Spline, {"controls": _POINTS, "weights": _NUMBERS, "knots": _NUMBERS, "through": _POINTS}),
 }
+_SIZE_KEYS = {"arc": "velocity", "ellipse": "ahead", "sine": "drift"}
 _KIND_OF = {cls: kind for kind, (cls, _) in _KINDS.items()}
 
 
@@ -119,9 +120,6 @@ def _flaw(kind: str, state: dict[str, Any]) -> str | None:
     else:
         size = state["radius"] if kind == "circle" else abs(state[_SIZE_KEYS[kind]])
     return None if size > _SHORTEST else "it has no length"
-
-
-_SIZE_KEYS = {"arc": "velocity", "ellipse": "ahead", "sine": "drift"}
 
 
 def _read_parametric(record: Record) -> Curve:

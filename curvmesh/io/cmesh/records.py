@@ -60,6 +60,8 @@ class Record:
             self.require(default is not _REQUIRED, key, "is missing")
             return default
         value, types = self._values[key], types if isinstance(types, tuple) else (types,)
+        if types == (int,) and type(value) is float and value.is_integer():
+            return int(value)
         if type(value) not in types:
             wanted = " or ".join(_WORDS[kind] for kind in types if kind in _WORDS)
             raise FileError(f"{self._path(key)} must be {wanted}, not {reprlib.repr(value)}.")
@@ -102,16 +104,19 @@ class Record:
         return array
 
     def _array(self, key: str, dtype: str) -> Floats:
-        value = self.get(key, (list, dict))
+        # Only the mesh's few arrays may be packed, which bounds what a small file can unpack to.
+        value = self.get(key, (list, dict) if self.where == "mesh" else list)
         if isinstance(value, dict):
             words = self.record(key)._unpacked().view(dtype)
             return words.astype(float) if dtype == "<f8" else np.cumsum(words)
-        types, word = ({float, int}, "numbers") if dtype == "<f8" else ({int}, "whole numbers")
-        self.require(set(map(type, value)) <= types, key, f"must be a flat list of {word}")
+        self.require(set(map(type, value)) <= {float, int}, key, "must be a flat list of numbers")
         try:
-            return np.array(value, dtype=dtype)
+            array = np.array(value, dtype=float)
         except OverflowError:
             raise FileError(f"{self._path(key)} holds a number that is too large.") from None
+        if dtype == "<i8":
+            self.require(((np.abs(array) < 1e15) & (array % 1 == 0)).all(), key, "must hold whole numbers")
+        return array.astype(dtype)
 
     def _unpacked(self) -> Ints:
         count = self.get("count", int)

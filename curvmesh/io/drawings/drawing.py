@@ -54,12 +54,12 @@ class Drawing:
         check_size(self._size)
         self.figures.append(figure)
 
-    @property
-    def layers(self) -> dict[str, int]:
+    def layers(self, hidden: bool = True) -> dict[str, int]:
         """The number of curves on each layer that has any."""
         counts: Counter[str] = Counter()
         for figure in self.figures:
-            counts[figure.layer] += len(figure.curves) + bool(figure.flaw)
+            if hidden or not figure.hidden:
+                counts[figure.layer] += len(figure.curves) + bool(figure.flaw)
         return dict(+counts)
 
     def sketch(self, tolerance: float | None, layers: tuple[str, ...] | None) -> Sketch:
@@ -90,7 +90,7 @@ class Drawing:
             # CAD programs ignore letter case in layer names.
             matches = {name} & present or {layer for layer in present if layer.casefold() == name.casefold()}
             if not matches:
-                raise FileError(unknown_name("layer", name, self.layers))
+                raise FileError(unknown_name("layer", name, self.layers()))
             chosen |= matches
         return [figure for figure in self.figures if figure.layer in chosen]
 
@@ -108,7 +108,7 @@ class Drawing:
             )
 
     def _advice(self, figure: Figure) -> str:
-        return f" Or leave out layer {figure.layer!r} by choosing layers." if len(self.layers) > 1 else ""
+        return f" Or leave out layer {figure.layer!r} by choosing layers." if len(self.layers()) > 1 else ""
 
 
 def check_size(count: float) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import re
 from dataclasses import dataclass
 from typing import Any
@@ -22,6 +23,9 @@ from curvmesh.progress import report
 
 LARGEST_DXF = 100_000_000
 _BINARY = b"AutoCAD Binary DXF"
+
+# With no handler, Python would print ezdxf's remarks about tables that are never used here.
+logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
 def read(data: bytes) -> Drawing:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
-import shapely
 
-from curvmesh.arrays import Bools, Complexes, Ints, chunks, cross, to_complex, to_points
+from curvmesh.arrays import Bools, Complexes, Ints, chunks, cross, to_points
 from curvmesh.curves import Curve
-from curvmesh.io.chords import Chords, diagonal
+from curvmesh.io.chords import diagonal, inner_points
 from curvmesh.io.drawings.drawing import Figure, Paint
 from curvmesh.sketch import Sketch
 
@@ -28,9 +27,7 @@ def filled_sketch(figures: list[Figure], material: list[Figure], tolerance: floa
         theirs = _sketch(shapes, tolerance).faces()
         if theirs is None or len(theirs.cells) != len(faces.cells):
             return sketch
-    accuracy = 1e-6 * diagonal(faces.bounds)
-    polygons = shapely.make_valid(Chords.of(faces, accuracy, 0.3).lines.polygons(), method="structure")
-    points = to_complex(shapely.get_coordinates(shapely.maximum_inscribed_circle(polygons))[::2])
+    points, accuracy = inner_points(faces), 1e-6 * diagonal(faces.bounds)
     covers = [_covered(shape, points, accuracy) for shape in shapes]
     # Paper hides what is under it, unless all there is has its colour.
     blank = [shape.paint is not None and shape.paint.blank for shape in shapes]
@@ -43,7 +40,7 @@ def filled_sketch(figures: list[Figure], material: list[Figure], tolerance: floa
     names = [shapes[owner].name if owner >= 0 and shapes[owner].paint else None for owner in owners]
     names = names if material or len(set(names) - {None}) > 1 else [None] * len(names)
     for point, owner, name, was_empty in zip(to_points(points), owners, names, sketch.empty_faces(), strict=True):
-        if owner < 0 and not was_empty:
+        if owner < 0 and not was_empty and np.isfinite(point).all():
             sketch.hole(point)
         elif owner >= 0 and (was_empty or name is not None):
             sketch.region(point, name)

@@ -9,7 +9,8 @@ from curvmesh.mesh.mesh import Mesh
 from curvmesh.sketch import Sketch
 
 # The default distance of a stand-in spline from its curve, as a share of the diagonal of the curve's box.
-SPLINE_TOLERANCE = 1e-8
+# By degree: cubics need far more pieces for the same accuracy.
+_TOLERANCE = {3: 1e-6, 5: 1e-8}
 
 
 def curves_by_name(subject: Mesh | Sketch) -> dict[str | None, list[Curve]]:
@@ -24,14 +25,14 @@ def curves_by_name(subject: Mesh | Sketch) -> dict[str | None, list[Curve]]:
     return named
 
 
-def as_spline(curve: Curve, tolerance: float | None, degree: int = 5) -> Spline:
-    """The same curve exactly if it is a spline or a Bézier curve, and else a fit of this degree."""
+def as_spline(curve: Curve, tolerance: float | None) -> Spline:
+    """The same curve exactly if it is a spline or a Bézier curve, and else a fit."""
     if isinstance(curve, Spline):
         return curve
     if isinstance(curve, Bezier) and curve.degree <= 11:
         return Spline.from_control_points(curve.control_points, curve.degree)
-    return fitted(curve, tolerance, degree)
+    return fitted(curve, tolerance, 5)
 
 
 def fitted(curve: Curve, tolerance: float | None, degree: int) -> Spline:
-    return fit_spline(curve, tolerance or SPLINE_TOLERANCE * diagonal(curve.bounds), degree)
+    return fit_spline(curve, tolerance or _TOLERANCE[degree] * diagonal(curve.bounds), degree)

@@ -9,6 +9,7 @@ from __future__ import annotations
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cache
 from xml.etree.ElementTree import Element
 
 from curvmesh.affine import Affine
@@ -62,7 +63,8 @@ class _Reader:
         self.drawing = Drawing()
         self.ignored: Counter[str] = Counter()
         self._by_id = {element.get("id"): element for element in reversed(list(root.iter()))}
-        self._sheet = StyleSheet(root)
+        # References draw the same elements again and again.
+        self._style_of, self._outlines = cache(StyleSheet(root).style_of), cache(shape_outlines)
         self._counts: dict[Element, int] = {}
 
     def count(self, element: Element, chain: tuple[Element, ...]) -> int:
@@ -101,7 +103,7 @@ class _Reader:
 
     def entered(self, element: Element, outer: _Context) -> _Context | None:
         """The context inside the element, or None if it is not drawn."""
-        own = self._sheet.style_of(element)
+        own = self._style_of(element)
         step = transform(own.get("transform", ""))
         # A hidden layer can still be chosen by name.
         is_layer = element.tag == "g" and outer.layer in (element.get("label"), element.get("id"))
@@ -146,7 +148,7 @@ class _Reader:
         filled, stroked = fill not in ("none", "transparent") and element.tag != "line", stroke != "none"
         if context.style.get("visibility") in ("hidden", "collapse"):
             return
-        outlines = shape_outlines(element, context.viewport, close=filled and not stroked)
+        outlines = self._outlines(element, context.viewport, filled and not stroked)
         placed = tuple(tuple(curve.mapped(context.placement) for curve in outline) for outline in outlines)
         paint = Paint(context.style.get("fill-rule") == "evenodd", bool(_WHITE.fullmatch(fill)) and not stroked)
         figure = Figure(element.tag, context.layer, context.name, placed, context.hidden, paint if filled else None)

@@ -36,7 +36,7 @@ def shape_outlines(element: Element, viewport: Viewport, close: bool) -> list[li
 
     if element.tag in ("circle", "ellipse"):
         center, (a, b) = lengths("cx", "cy"), lengths("r", "r") if element.tag == "circle" else radii()
-        return [[Circle(center, a) if a == b else Ellipse(center, a, b)]] if a > 0 and b > 0 else []
+        return [[Circle(center, a) if a == b else Ellipse(center, a, b)]] if min(a, b) > 1e-12 * abs(max(a, b)) else []
     if element.tag == "rect":
         data = _rectangle(*lengths("x", "y", "width", "height"), *radii())
     elif element.tag == "line":
@@ -112,7 +112,7 @@ def _outlines(path: _Path, close: bool) -> list[list[Curve]]:
 def _arc(start: complex, end: complex, rx: float, ry: float, degrees: float, large: bool, rising: bool) -> Curve:
     """The arc of the unit circle between the ends as seen in the ellipse's frame, stretched back."""
     rx, ry = (abs(checks.number(radius, "A radius")) for radius in (rx, ry))
-    if not (rx and ry):
+    if min(rx, ry) <= 1e-12 * max(rx, ry, abs(end - start)):
         return Line(to_points(start), to_points(end))
     turn = cmath.exp(1j * math.radians(checks.number(degrees, "The rotation")))
     chord = (end - start) / turn

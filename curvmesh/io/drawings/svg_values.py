@@ -63,6 +63,8 @@ def transform(text: str) -> Affine | None:
         rows = [[float(m.a), float(m.c), float(m.e)], [float(m.b), float(m.d), float(m.f)]]
     except (KeyError, ValueError, TypeError, IndexError, AttributeError):
         raise FileError(f"Its transform, {text[:60]!r}, cannot be read.") from None
+    if not all(abs(value) < 1e50 for row in rows for value in row):
+        raise FileError(f"Its transform, {text[:60]!r}, holds a number that is too large.")
     return Affine.from_matrix(rows) if m.a * m.d != m.b * m.c else None
 
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from curvmesh.arrays import Ints
 from curvmesh.errors import FileError
-from curvmesh.io.files import decode
+from curvmesh.io.files import decode, marked_encoding
 from curvmesh.io.meshes.elements import Block, Elements
+from curvmesh.io.meshes.text import ABAQUS_END, ABAQUS_HEADING
 
 _FACE = re.compile(r"(?:CPS|CPEG?|CAX|DCAX|DC2D|AC2D|EMC2D|M3D|R3D|DS|STRI|S)(\d)")
 _LINE = re.compile(r"(?:T[23]D|DC1D)([23])|B[23]([12])")
@@ -20,7 +21,13 @@ _LARGEST_SET = 20_000_000
 
 
 def read_abaqus(data: bytes, _: Path) -> Elements:
-    text = decode(data, "The file")
+    # Comments are often in a code page that the file does not state.
+    text = decode(
+        data if marked_encoding(data) else re.sub(rb"(?m)^\*\*[^\r\n\x80-\xff]*[\x80-\xff][^\r\n]*", b"**", data),
+        "The file",
+    )
+    if ABAQUS_HEADING in text[:100] and ABAQUS_END not in text:
+        raise FileError(f"The file is cut short: curvmesh wrote it, and it lacks the line {ABAQUS_END!r}.")
     nodes, tables = [], []
     sets: dict[str, dict[str, Ints]] = {"NSET": {}, "ELSET": {}}
     surfaces: dict[str, list[list[str]]] = {}

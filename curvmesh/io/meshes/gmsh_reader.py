@@ -20,7 +20,8 @@ from curvmesh.io.meshes.elements import Block, Elements
 from curvmesh.io.meshes.sandbox import plain_bytes, read_copy
 
 _OPENING = re.compile(rb"^[ \t]*\$(\w+)[ \t\r]*(?:\n|\Z)", re.MULTILINE)
-_LARGEST_TAG = 200_000_000
+# meshio makes a table as long as the largest node number.
+_LARGEST_TAG = 50_000_000
 
 
 def read_gmsh(data: bytes, _: Path) -> Elements:
@@ -38,8 +39,10 @@ def read_gmsh(data: bytes, _: Path) -> Elements:
     modern = float(version) > 4
     for name in ("Nodes", "Elements"):
         header = _numbers(sections[name][:200], modern and binary == b"1")("Q", 4 if modern else 1)
-        if max(header[:2]) > len(sections[name]) or max(header) > _LARGEST_TAG:
-            raise FileError(f"${name} announces more than it holds, or numbers above {_LARGEST_TAG:,}.")
+        if max(header[:2]) > len(sections[name]):
+            raise FileError(f"${name} announces more than it holds.")
+    if _largest_node_number(sections["Nodes"], modern, binary == b"1") > _LARGEST_TAG:
+        raise FileError(f"Its node numbers go beyond the limit of {_LARGEST_TAG:,}. Renumber the nodes.")
     kept = [(name.encode(), sections[name]) for name in ("MeshFormat", "Nodes", "Elements")]
     mesh = read_copy(b"".join(b"$%b\n%b$End%b\n" % (name, body, name) for name, body in kept), "gmsh")
 
@@ -67,6 +70,15 @@ def _sections(data: bytes) -> dict[str, bytes]:
         sections.setdefault(name, data[opening.end() : end])
         position = end + 4
     return sections
+
+
+def _largest_node_number(body: bytes, modern: bool, binary: bool) -> int:
+    if not binary:
+        return max(map(int, re.findall(rb"\n *(\d{8,30})" + (rb" *\r?$" if modern else b" "), body, re.M)), default=0)
+    if modern:
+        return _numbers(body, True)("Q", 4)[3]
+    count, _, records = body.partition(b"\n")
+    return int(np.frombuffer(records, "i4, 3f8", int(count))["f0"].max())
 
 
 def _numbers(body: bytes, binary: bool) -> Callable[[str, int], tuple[Any, ...]]:

@@ -32,18 +32,17 @@ def read_medit(data: bytes, _: Path) -> Elements:
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
     if "MeshVersionFormatted" not in sections:
         raise FileError("This is not a Medit mesh: it has no MeshVersionFormatted.")
-    # Some programs leave out the closing keyword, but none the last line's end.
-    if "Vertices" not in sections or not ("End" in sections or text.endswith("\n")):
+    if "End" not in sections:
         raise FileError("The file is cut short: it has no End.")
     points = _table(sections, "Vertices", int(sections["Dimension"]) + 1)[:, :-1]
-    comments = re.findall(r"^# (region|boundary) (\d+) (.+?)[ \t]*$", text, re.MULTILINE)
+    comments = re.findall(r"#\s(region|boundary)\s(\d+)\s(.+)", text)
     blocks = []
     for keyword, (kind, width) in _KINDS.items():
         if keyword in sections:
             table = _table(sections, keyword, width + 1).astype(np.int64)
             blocks.append(block := Block(kind, table[:, :-1] - 1))
             own = "boundary" if block.is_line else "region"
-            block.name_by_tags(table[:, -1], {int(tag): name for word, tag, name in comments if word == own})
+            block.name_by_tags(table[:, -1], {int(tag): name.strip() for word, tag, name in comments if word == own})
     return Elements(points, blocks)
 
 

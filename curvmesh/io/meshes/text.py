@@ -10,6 +10,9 @@ import numpy as np
 from curvmesh.arrays import Floats, chunks
 from curvmesh.errors import warn
 
+# Abaqus files have no closing keyword, so ours get a comment by which to tell that they are whole.
+ABAQUS_HEADING, ABAQUS_END = "Written by curvmesh", "** End of the mesh"
+
 
 def write_rows(stream: TextIO, template: str, *columns: Floats) -> None:
     """One line of the %-template for each row of the columns, set side by side."""

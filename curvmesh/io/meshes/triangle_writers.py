@@ -12,7 +12,7 @@ import numpy as np
 
 from curvmesh.arrays import Ints, groups
 from curvmesh.io.files import PathLike, atomic_text
-from curvmesh.io.meshes.text import allowed_names, gmsh_names, write_rows
+from curvmesh.io.meshes.text import ABAQUS_END, ABAQUS_HEADING, allowed_names, gmsh_names, write_rows
 from curvmesh.io.meshes.xdmf_writer import write_xdmf_grid
 from curvmesh.io.triangles import triangulate
 from curvmesh.mesh.mesh import Mesh
@@ -52,7 +52,7 @@ def write_abaqus(mesh: Mesh, path: PathLike, **options: Any) -> None:
     result = triangulate(mesh, **options)
     regions, boundaries = _abaqus_labels(result.regions.table), _abaqus_labels(result.boundaries.table)
     with atomic_text(path) as stream:
-        stream.write("*HEADING\nWritten by curvmesh\n*NODE\n")
+        stream.write(f"*HEADING\n{ABAQUS_HEADING}\n*NODE\n")
         # A number may take up 20 characters.
         write_rows(stream, "%d, %.14g, %.14g", np.arange(1, len(result.points) + 1), result.points)
         # These are the two plane types that meshio reads as well.
@@ -65,7 +65,7 @@ def write_abaqus(mesh: Mesh, path: PathLike, **options: Any) -> None:
             _write_abaqus_set(stream, "NSET", boundaries[code], np.unique(result.lines[items]) + 1)
             stream.write(f"*SURFACE, TYPE=ELEMENT, NAME={boundaries[code]}\n")
             write_rows(stream, "%d, S%d", result.line_places[items] // 3 + 1, result.line_places[items] % 3 + 1)
-        stream.write("** End of the mesh\n")
+        stream.write(ABAQUS_END + "\n")
 
 
 def _abaqus_labels(names: tuple[str, ...]) -> list[str]:

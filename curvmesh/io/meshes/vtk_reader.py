@@ -36,6 +36,7 @@ def read_vtu(data: bytes, _: Path) -> Elements:
     root.set("version", "1.0")
     text = tostring(root, "unicode").encode()
     mesh = read_copy(text.removesuffix(b"</VTKFile>") + appended + tail if appended else text, "vtu")
+    _require_all_cells(mesh, sum(int(piece.attrib["NumberOfCells"]) for piece in root.iter("Piece")))
     return _named(mesh, mesh.field_data)
 
 
@@ -47,7 +48,14 @@ def read_vtk(data: bytes, _: Path) -> Elements:
         raise FileError(f"It holds {kind[1][:40].decode()}, not an UNSTRUCTURED_GRID.")
     # meshio loses the fields of the whole grid unless some section has come before them.
     mesh = read_copy(data.replace(b"_GRID\nFIELD", b"_GRID\nPOINTS 0 double\n\nFIELD", 1), "vtk")
+    _require_all_cells(mesh, sum(map(int, re.findall(rb"\nCELL_TYPES +(\d+)", data))))
     return _named(mesh, {unquote(name): values for name, values in mesh.field_data.items()})
+
+
+def _require_all_cells(mesh: Any, announced: int) -> None:
+    """meshio leaves out the kinds of cell that it does not know."""
+    if (missing := announced - sum(map(len, mesh.cells))) > 0:
+        raise FileError(f"{missing:,} of its cells are of kinds that are not read, such as strips. Triangulate them.")
 
 
 def read_xdmf(data: bytes, path: Path) -> Elements:

@@ -123,6 +123,6 @@ class Refiner(Delaunay):
 def check_triangle_count(count: float) -> None:
     if count > MOST_TRIANGLES:
         raise GeometryError(
-            f"The export would have {count:.3g} triangles or more, and the limit is {MOST_TRIANGLES:,}. "
+            f"The export would have about {count:.3g} triangles, and the limit is {MOST_TRIANGLES:,}. "
             "Use a larger size or tolerance, a coarser mesh, or a polygon format such as .vtu."
         )

@@ -18,7 +18,7 @@ from curvmesh.mesh.names import Names
 
 # By order: the default tolerance as a share of the diagonal of the mesh's box, and the turn of one side.
 _TOLERANCE = {1: 1e-4, 2: 1e-6}
-_TURN = {1: 0.3, 2: 0.55}
+_TURN = {1: 0.15, 2: 0.55}
 # The default size, as a share of the square root of the area.
 _SIZE = 1 / 16
 
@@ -53,11 +53,11 @@ def triangulate(mesh: Mesh, size: float | None = None, order: int = 1, tolerance
     chords = _sampled(mesh, order, tolerance or _TOLERANCE[order] * diagonal(mesh.bounds))
     as_it_is = size is None and len(chords.edges) == len(mesh.edges) and len(mesh.sides) == 3 * len(mesh.cells)
     size = math.inf if as_it_is else size or _SIZE * math.sqrt(mesh.area)
-    check_triangle_count(4 * (mesh.area / size) / size)
-    while (lengths := np.abs(chords.z(1) - chords.z(0))).max() > size:
-        chords = chords.divided(np.ceil(lengths / size * (1 + 1e-9)))
-    expected = max(4.5 * mesh.area / size**2, 3.0 * len(chords.edges))
-    check_triangle_count(0 if as_it_is else len(chords.edges))
+    expected = max(4.5 * (mesh.area / size) / size, 3.0 * len(chords.edges))
+    check_triangle_count(0 if as_it_is else expected)
+    # Equal steps make the best start, but long rows of points are slow to triangulate. Halving does the rest.
+    steps = np.abs(chords.z(1) - chords.z(0)) / size * (1 + 1e-9)
+    chords = chords.divided(np.maximum(np.ceil(steps / 2 ** np.ceil(np.log2(np.maximum(steps / 32, 1)))), 1))
     refiner = Refiner(chords.untangled())
     for _ in range(40):
         well_shaped = as_it_is or refiner.refine(size, expected)
@@ -78,7 +78,7 @@ def triangulate(mesh: Mesh, size: float | None = None, order: int = 1, tolerance
 
 
 def _sampled(mesh: Mesh, order: int, tolerance: float) -> Chords:
-    chords = Chords.of(mesh, tolerance if order == 1 else np.inf, _TURN[order])
+    chords = Chords.of(mesh, tolerance if order == 1 else np.inf, _TURN[order], _TURN[2])
     tolerance = max(tolerance, 1e-14 * np.abs(mesh.points).max())
     for _ in range(30 if order == 2 else 0):
         curved = chords.curved
