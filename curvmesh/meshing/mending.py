@@ -15,8 +15,8 @@ from curvmesh.meshing.clearance import Lozenge
 from curvmesh.meshing.faces import Faces
 from curvmesh.meshing.graph import VOID
 
-# An inner angle above this is the tip of a slit, or as good as one.
-_TIP = math.tau - 1e-3
+# An inner angle above this is the tip of a slit, or of a notch so narrow that a cell around it is as hard to solve.
+_TIP = math.tau - math.radians(3)
 
 # Stations on each side, the least angle of a cut, and how many cuts are tried: first choice to last resort.
 _ATTEMPTS = ((2, 0.45, 32), (8, 0.2, 128), (32, 0.03, 512), (128, 0.002, 4096))

@@ -240,6 +240,12 @@ def test_a_cusp_of_empty_space_is_meshed_with_a_warning(items, place, area, size
     assert mesh.area == pytest.approx(area * math.pi, rel=1e-12)
 
 
+def test_no_cell_wraps_around_a_needle():
+    mesh = drawn(SQUARE - cm.polygon([(0.2, 1), (1.8, 1), (1.8, 1.01)])).mesh()
+    assert mesh.validate() == []
+    assert mesh.side_angles.max() < math.radians(300)
+
+
 @dataclass
 class Parabola(cm.Curve):
     height: float
