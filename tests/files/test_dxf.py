@@ -5,7 +5,7 @@ import ezdxf.path
 import numpy as np
 import pytest
 import shapely
-from files.support import comb_sketch, every_curve, length, plate, written
+from files.support import comb_sketch, every_curve, length, plate, plate_sketch, written
 
 import curvmesh as cm
 from curvmesh.io import layers
@@ -187,6 +187,12 @@ def test_ezdxf_reads_our_curves(tmp_path):
         assert distance(curve.translate((2 * k, 0)), points) < 2e-8
         assert shapely.LineString(points).length == pytest.approx(curve.length, rel=1e-2)
     assert cm.load(tmp_path / "a.dxf").area == pytest.approx(comb_sketch().area, rel=1e-9)
+
+
+@pytest.mark.parametrize("make", [plate_sketch, lambda: plate(0.7), lambda: cm.families.jigsaw(3)])
+def test_inner_cells_and_inclusions_do_not_come_back_as_holes(tmp_path, make):
+    cm.export(make(), tmp_path / "a.dxf")
+    assert cm.load(tmp_path / "a.dxf").area == pytest.approx(make().area, rel=1e-12)
 
 
 def test_names_that_dxf_forbids_are_changed_with_a_warning(tmp_path):

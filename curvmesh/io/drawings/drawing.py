@@ -34,6 +34,7 @@ class Figure:
     hidden: bool = False
     paint: Paint | None = None
     heights: tuple[float, float] = (0.0, 0.0)  # the range of z
+    inner: bool = False  # whether it only divides the material
     flaw: str | None = None  # why it cannot be read, which matters only if its layer is chosen
 
     @property

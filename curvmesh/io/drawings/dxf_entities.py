@@ -17,6 +17,9 @@ from curvmesh.io.drawings.drawing import check_size
 
 NOT_FLAT = "The drawing is three-dimensional, as this does not lie in a plane of constant z. Flatten it."
 
+# The extended data that we put on curves with material on both sides, so that they read back as no holes.
+INNER_MARK = "CURVMESH_INNER"
+
 # The curves, and the z of the points that define them.
 Found = tuple[list[Curve], list[float]]
 

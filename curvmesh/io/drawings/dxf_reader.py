@@ -17,7 +17,7 @@ from ezdxf.tools.codepage import toencoding
 from curvmesh.affine import Affine
 from curvmesh.errors import CurvmeshError, FileError, warn
 from curvmesh.io.drawings.drawing import DEEPEST_REFERENCE, Drawing, Figure, check_size, usable_name
-from curvmesh.io.drawings.dxf_entities import NOT_FLAT, entity_curves
+from curvmesh.io.drawings.dxf_entities import INNER_MARK, NOT_FLAT, entity_curves
 from curvmesh.io.files import decode
 from curvmesh.progress import report
 
@@ -170,4 +170,6 @@ class _Reader:
         placed = tuple(curve.mapped(where.plane) if where.depth else curve for curve in curves)
         z = [where.lift + where.z_scale * height for height in heights]
         name = None if layer == "0" else usable_name(label)
-        return Figure(kind, label, name, (placed,), hidden, heights=(min(z), max(z)))
+        return Figure(
+            kind, label, name, (placed,), hidden, heights=(min(z), max(z)), inner=entity.has_xdata(INNER_MARK)
+        )

@@ -7,9 +7,13 @@ import math
 from typing import Any
 
 import ezdxf
+import numpy as np
 
+from curvmesh.arrays import Bools, to_points
 from curvmesh.curves import Arc, Curve, Ellipse, Line
-from curvmesh.io.drawings.strokes import as_spline, curves_by_name
+from curvmesh.io.chords import diagonal
+from curvmesh.io.drawings.dxf_entities import INNER_MARK
+from curvmesh.io.drawings.strokes import as_spline, curves_by_name, faces_of
 from curvmesh.io.files import PathLike, atomic_text
 from curvmesh.io.meshes.text import allowed_names
 from curvmesh.mesh.mesh import Mesh
@@ -25,15 +29,30 @@ def write(subject: Mesh | Sketch, path: PathLike, tolerance: float | None = None
     for k, layer in enumerate(layers.values()):
         if layer not in document.layers:
             document.layers.add(layer, color=1 + k % 6)
+    document.appids.add(INNER_MARK)
+    faces, solid = faces_of(subject)
     for name, curves in named.items():
-        for k, curve in enumerate(curves):
+        for k, inner in enumerate(_within_material(curves, faces, solid)):
             report("Writing curves", k / len(curves))
-            _add(document.modelspace(), curve, tolerance).dxf.layer = "0" if name is None else layers[name]
+            entity = _add(document.modelspace(), curves[k], tolerance)
+            entity.dxf.layer = "0" if name is None else layers[name]
+            if inner:
+                entity.set_xdata(INNER_MARK, [(1070, 1)])
     if named:
         left, bottom, right, top = subject.bounds
         document.set_modelspace_vport(1.1 * max(top - bottom, right - left), ((left + right) / 2, (bottom + top) / 2))
     with atomic_text(path) as stream:
         document.write(stream)
+
+
+def _within_material(curves: list[Curve], faces: Mesh | None, solid: Bools) -> Bools:
+    """Which curves have material on both sides."""
+    if faces is None:
+        return np.zeros(len(curves), bool)
+    t = np.array([0.083, 0.371, 0.617, 0.929])
+    z, step = np.array([(curve.z(t), 1j * curve.direction(t)) for curve in curves]).transpose(1, 0, 2)
+    beside = z + 1e-7 * diagonal(faces.bounds) * np.array([step, -step])
+    return np.logical_and.reduce(np.append(solid, False)[faces.locate(to_points(beside))], axis=(0, 2))
 
 
 def _add(space: Any, curve: Curve, tolerance: float | None) -> Any:

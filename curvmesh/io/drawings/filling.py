@@ -16,6 +16,9 @@ from curvmesh.sketch import Sketch
 def filled_sketch(figures: list[Figure], material: list[Figure], tolerance: float | None) -> Sketch:
     """Nested outlines are holes. Where shapes are filled, their fill rules count, and overlapping ones unite."""
     sketch = _sketch(figures, tolerance)
+    outlines = [figure for figure in figures if not figure.inner]
+    if 0 < len(outlines) < len(figures):
+        return _filled_like(sketch, _sketch(outlines, tolerance))
     if not material and not any(figure.paint for figure in figures):
         return sketch
     faces = sketch.faces()
@@ -39,11 +42,25 @@ def filled_sketch(figures: list[Figure], material: list[Figure], tolerance: floa
         owners[_depths([c for c, bare in zip(covers, blank, strict=True) if not bare], len(points)) % 2 == 0] = -1
     names = [shapes[owner].name if owner >= 0 and shapes[owner].paint else None for owner in owners]
     names = names if material or len(set(names) - {None}) > 1 else [None] * len(names)
-    for point, owner, name, was_empty in zip(to_points(points), owners, names, sketch.empty_faces(), strict=True):
-        if owner < 0 and not was_empty and np.isfinite(point).all():
-            sketch.hole(point)
-        elif owner >= 0 and (was_empty or name is not None):
+    return _marked(sketch, points, owners >= 0, names)
+
+
+def _filled_like(sketch: Sketch, model: Sketch) -> Sketch:
+    faces, model_faces = sketch.faces(), model.faces()
+    if faces is None or model_faces is None:
+        return sketch
+    points = inner_points(faces)
+    solid = ~np.append(model.empty_faces(), True)[model_faces.locate(to_points(points))]
+    return _marked(sketch, points, solid, [None] * len(points))
+
+
+def _marked(sketch: Sketch, points: Complexes, solid: Bools, names: Sequence[str | None]) -> Sketch:
+    """The sketch, with a point in each face that is not yet as it should be."""
+    for point, filled, name, was_empty in zip(to_points(points), solid, names, sketch.empty_faces(), strict=True):
+        if filled and (was_empty or name is not None):
             sketch.region(point, name)
+        elif not filled and not was_empty and np.isfinite(point).all():
+            sketch.hole(point)
     return sketch
 
 

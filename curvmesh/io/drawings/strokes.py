@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import numpy as np
+
+from curvmesh.arrays import Bools
 from curvmesh.curves import Bezier, Curve, Spline
 from curvmesh.io.chords import diagonal
 from curvmesh.io.fitting import fit_spline
@@ -23,6 +26,13 @@ def curves_by_name(subject: Mesh | Sketch) -> dict[str | None, list[Curve]]:
     for curve, name in pairs:
         named.setdefault(name, []).append(curve)
     return named
+
+
+def faces_of(subject: Mesh | Sketch) -> tuple[Mesh | None, Bools]:
+    """The cells or faces, if there are any, and whether each is material."""
+    if isinstance(subject, Mesh):
+        return subject, np.ones(len(subject.cells), bool)
+    return subject.faces(), ~subject.empty_faces()
 
 
 def as_spline(curve: Curve, tolerance: float | None) -> Spline:

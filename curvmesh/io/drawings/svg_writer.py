@@ -11,7 +11,7 @@ import numpy as np
 from curvmesh.arrays import Bools, to_complex
 from curvmesh.curves import Arc, Bezier, Curve, Ellipse, Line, Spline
 from curvmesh.errors import FileError
-from curvmesh.io.drawings.strokes import curves_by_name, fitted
+from curvmesh.io.drawings.strokes import curves_by_name, faces_of, fitted
 from curvmesh.io.files import PathLike, atomic_text
 from curvmesh.io.fitting import bezier_controls
 from curvmesh.io.markup import quoted
@@ -29,8 +29,7 @@ def write(subject: Mesh | Sketch, path: PathLike, tolerance: float | None = None
     left, bottom, right, top = subject.bounds
     size = max(right - left, top - bottom)
     box = left - size / 50, -top - size / 50, right - left + size / 25, top - bottom + size / 25
-    mesh = subject if isinstance(subject, Mesh) else subject.faces()
-    solid = np.ones(len(subject.cells), bool) if isinstance(subject, Mesh) else ~subject.empty_faces()
+    mesh, solid = faces_of(subject)
     pen = _Pen(tolerance)
     with atomic_text(path) as stream:
         stream.write(
