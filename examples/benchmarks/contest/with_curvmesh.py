@@ -1,0 +1,109 @@
+"""Our side of each benchmark, through the public interface. `method` holds the keywords of `solver.solve`."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from typing import Any
+
+import numpy as np
+from scipy.sparse.linalg import spsolve
+
+import curvmesh as cm
+import solver
+from contest import domains
+from contest.stopwatch import Figures, Stopwatch, serve
+
+# What curvmesh imports only on first use. Nothing is solved beforehand, so every cache stays cold.
+LATE_IMPORTS = ("concurrent.futures.thread", "scipy.interpolate", "scipy.spatial", "shapely", "threadpoolctl")
+LATE_PACKAGES = ("curvmesh.curves", "curvmesh.editing", "curvmesh.mesh", "curvmesh.meshing", "solver.results")
+
+
+def import_everything() -> None:
+    for name in LATE_IMPORTS:
+        importlib.import_module(name)
+    for name in LATE_PACKAGES:
+        for module in pkgutil.iter_modules(importlib.import_module(name).__path__, f"{name}."):
+            if not module.name.endswith("pictures"):
+                importlib.import_module(module.name)
+
+
+def answer(mesh: cm.Mesh, diffusion: Any = 1.0, **method: Any) -> Figures:
+    u = solver.solve(mesh, solver.Problem(diffusion=diffusion, source=1.0), **method)
+    return {"energy": u.energy, "unknowns": u.unknowns}
+
+
+def family(watch: Stopwatch, name: str, r: int, jittered: bool = False, **method: Any) -> Figures:
+    mesh = getattr(cm.families, name)(r)
+    if jittered:
+        i, j = np.rint(mesh.points * r).astype(int).T
+        mesh = mesh.move_vertex(range(len(i)), mesh.points + domains.jitter(r)[i, j])
+    return answer(mesh, **method)
+
+
+def lshape(watch: Stopwatch, **method: Any) -> Figures:
+    return answer(cm.Mesh.from_polygons(domains.LSHAPE, [range(len(domains.LSHAPE))]), **method)
+
+
+def fibres(watch: Stopwatch, tiled: bool, splits: list[float], **method: Any) -> Figures:
+    """Each lattice square is a disc and a cell around it, whose sides are split at the parameters `splits`."""
+    count = domains.FIBRES_ACROSS
+    side = 1 / count if tiled else 1
+    sketch = cm.Sketch()
+    sketch.add(cm.rectangle((0, 0), (side, side)))
+    for centre in domains.FIBRE_CENTRES[: 1 if tiled else None]:
+        sketch.add(cm.Circle(centre, domains.FIBRE_RADIUS), region="fibre")
+    mesh = sketch.mesh(size=None if tiled else 1 / count)
+    if splits:
+        straight = [edge.index for edge in mesh.edges if isinstance(edge.shape, cm.Line)]
+        mesh = mesh.split_edge(np.repeat(straight, len(splits)), np.tile(splits, len(straight)))
+    mesh = mesh.tile(count, count) if tiled else mesh
+    meshing = watch.seconds
+    return answer(mesh, {"fibre": domains.FIBRE_DIFFUSION, "default": 1}, **method) | {"meshing": meshing}
+
+
+def plate(watch: Stopwatch, **method: Any) -> Figures:
+    sketch = cm.Sketch(fill="evenodd")
+    sketch.add(cm.Spline.from_control_points(domains.PLATE_CONTROLS, closed=True))
+    sketch.add([cm.Circle((x, y), radius) for x, y, radius in domains.PLATE_HOLES])
+    return answer(sketch.mesh(), **method)
+
+
+def one_cell(watch: Stopwatch, edges: int, **method: Any) -> Figures:
+    """A regular polygon with u = x² + y², whose energy is four times the polar moment of its area."""
+    step = 2 * np.pi / edges
+    corners = np.column_stack((np.cos(step * np.arange(edges)), np.sin(step * np.arange(edges))))
+    problem = solver.Problem(source=-4.0, boundary=solver.Dirichlet("x^2 + y^2"))
+    u = solver.solve(cm.Mesh.from_polygons(corners, [range(edges)]), problem, **method)
+    return {"energy": u.energy, "exact": edges * np.sin(step) * (2 + np.cos(step)) / 3}
+
+
+def spsolve_alone(watch: Stopwatch, r: int) -> Figures:
+    system = solver.assemble(cm.families.jigsaw(r), solver.Problem(source=1.0))
+    matrix, load = system.matrix[system.free][:, system.free].tocsc(), system.load[system.free]
+    watch.restart()
+    return {"energy": load @ spsolve(matrix, load)}
+
+
+def point_values(watch: Stopwatch, r: int, count: int) -> Figures:
+    """The values at random points. The first few are compared with the exact solution."""
+    u = solver.solve(cm.families.jigsaw(r), solver.Problem(source=1.0))
+    points = np.random.default_rng(0).random((count, 2))
+    watch.restart()
+    values = u(points)
+    watch.stop()
+    if not np.isfinite(values).all():
+        raise SystemExit("Some points got no value.")
+    return {"deviation": np.abs(values[:2000] - square_solution(*points[:2000].T)).max()}
+
+
+def square_solution(x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """The Fourier series of the solution on the unit square, good to 1e-7."""
+    k = np.pi * np.arange(1, 1000, 2)[:, None]
+    decay = (np.exp(-k * y) + np.exp(-k * (1 - y))) / (1 + np.exp(-k))
+    return x * (1 - x) / 2 - (4 / k**3 * np.sin(k * x) * decay).sum(axis=0)
+
+
+if __name__ == "__main__":
+    import_everything()
+    serve(family, lshape, fibres, plate, one_cell, spsolve_alone, point_values)
