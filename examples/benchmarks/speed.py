@@ -38,7 +38,7 @@ OURS = Side("with_curvmesh", ("curvmesh",))
 NGSOLVE = Side("with_ngsolve", ("ngsolve",))
 SKFEM = Side("with_skfem", ("scikit-fem", "gmsh"))
 
-# Energies. The square's is a Fourier series, and NGSolve confirms the L-shape's to 1e-10.
+# Energies. The square's is a Fourier series, and the L-shape's is known to the digits given.
 SQUARE = 0.035144253738788
 LSHAPE = 0.21407580269
 # From NGSolve: the fibres at degree 8, and the plate at degrees 10 and 12, which agree to 2e-12.
@@ -88,14 +88,21 @@ def race(work: str, ours: Run, name: str, peer: Run, target: float | None, exact
 
 
 def tuned_and_default(
-    title: str, work: str, choices: list[dict[str, Any]], peer: Run, name: str, target: float, *accuracy: float
+    title: str,
+    work: str,
+    choices: list[dict[str, Any]],
+    peer: Run,
+    name: str,
+    target: float,
+    exact: float,
+    within: float,
 ) -> Iterator[Row]:
-    """Our quickest setting, and the same with the default quadrature. `accuracy` is the energy and the tolerance."""
-    ours = OURS.fastest(work, *accuracy, choices)
-    yield race(title, ours, name, peer, target, *accuracy)
+    """Our quickest setting, and the same with the default quadrature."""
+    ours = OURS.fastest(work, exact, within, choices)
+    yield race(title, ours, name, peer, target, exact, within)
     if "accuracy" in ours.settings:
         default = OURS.measure(work, **{key: value for key, value in ours.settings.items() if key != "accuracy"})
-        yield race("… with the default `accuracy`", default, name, peer, target, *accuracy)
+        yield race("… with the default `accuracy`", default, name, peer, target, exact, within)
 
 
 def shuriken(puncturedfem: Side, jittered: bool) -> Iterator[Row]:
@@ -113,7 +120,7 @@ def lshape() -> Iterator[Row]:
     grading = {"levels": 7, "factor": 0.2, "maxh": 0.5}
     choices = [grading | {"order": 8, "convex": 2}, grading | {"order": 9, "convex": 1}]
     peer = NGSOLVE.fastest("lshape", LSHAPE, 1e-9, [each | {"tasks": t} for each in choices for t in (True, False)])
-    ours = [{"degree": 2, "accuracy": 1e-8}, {"degree": 2}]
+    ours: list[dict[str, Any]] = [{"degree": 2, "accuracy": 1e-8}, {"degree": 2}]
     yield from tuned_and_default("L-shape to 1e-9", "lshape", ours, peer, "NGSolve", 3, LSHAPE, 1e-9)
 
 
@@ -226,7 +233,7 @@ def one_cell() -> Iterator[Row]:
         target="solves",
         met=verdict(error < 1e-8),
         our_error=f"{error:.1e}",
-        settings="a regular polygon, u = x² + y², degree=2",
+        settings="a regular polygon, degree=2",
     )
 
 

@@ -18,7 +18,8 @@ class Stopwatch:
         self.restart()
 
     def restart(self) -> None:
-        self._begun, self._stopped = time.perf_counter(), None
+        self._stopped: float | None = None
+        self._begun = time.perf_counter()
 
     def stop(self) -> None:
         self._stopped = time.perf_counter()

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from scipy.sparse.linalg import spsolve
+from scipy.special import zeta
 
 import curvmesh as cm
 import solver
@@ -70,12 +71,11 @@ def plate(watch: Stopwatch, **method: Any) -> Figures:
 
 
 def one_cell(watch: Stopwatch, edges: int, **method: Any) -> Figures:
-    """A regular polygon with u = x² + y², whose energy is four times the polar moment of its area."""
-    step = 2 * np.pi / edges
-    corners = np.column_stack((np.cos(step * np.arange(edges)), np.sin(step * np.arange(edges))))
-    problem = solver.Problem(source=-4.0, boundary=solver.Dirichlet("x^2 + y^2"))
-    u = solver.solve(cm.Mesh.from_polygons(corners, [range(edges)]), problem, **method)
-    return {"energy": u.energy, "exact": edges * np.sin(step) * (2 + np.cos(step)) / 3}
+    """A regular n-gon. Its energy is that of the disc of equal area, times 1 − 8ζ(3)/n³ + O(1/n⁴)."""
+    angles = 2 * np.pi / edges * np.arange(edges)
+    mesh = cm.Mesh.from_polygons(np.column_stack((np.cos(angles), np.sin(angles))), [range(edges)])
+    area = edges * np.sin(angles[1]) / 2
+    return answer(mesh, **method) | {"exact": area**2 / (8 * np.pi) * (1 - 8 * zeta(3) / edges**3)}
 
 
 def spsolve_alone(watch: Stopwatch, r: int) -> Figures:

@@ -87,4 +87,4 @@ def with_tasks(work: Callable[..., Figures]) -> Callable[..., Figures]:
 
 
 if __name__ == "__main__":
-    serve(*map(with_tasks, (lshape, fibres, plate)))
+    serve(with_tasks(lshape), with_tasks(fibres), with_tasks(plate))
