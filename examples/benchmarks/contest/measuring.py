@@ -6,6 +6,7 @@ import json
 import os
 import subprocess
 import sys
+import tempfile
 import time
 from dataclasses import dataclass, replace
 from functools import cache
@@ -78,11 +79,10 @@ def version(distribution: str, python: str = sys.executable) -> str | None:
         return None
 
 
-def output(*command: str) -> str:
+def output(*command: str, **variables: str) -> str:
+    folder, environment = Path(__file__).parents[1], ENVIRONMENT | variables
     try:
-        done = subprocess.run(
-            command, cwd=Path(__file__).parents[1], env=ENVIRONMENT, capture_output=True, text=True, timeout=TIMEOUT
-        )
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=TIMEOUT)
     except (OSError, subprocess.TimeoutExpired) as error:
         raise NoResult(str(error)) from None
     if done.returncode:
@@ -92,12 +92,13 @@ def output(*command: str) -> str:
 
 
 def process_seconds(*command: str) -> float:
-    """The best time of a whole process, from its start to its end."""
+    """The best time of a whole process. The first run compiles the bytecode, as installing a wheel does."""
     times = []
-    for _ in range(2 * MOST_RUNS):
-        begun = time.perf_counter()
-        output(*command)
-        times.append(time.perf_counter() - begun)
+    with tempfile.TemporaryDirectory() as bytecode:
+        for _ in range(2 * MOST_RUNS):
+            begun = time.perf_counter()
+            output(*command, PYTHONDONTWRITEBYTECODE="", PYTHONPYCACHEPREFIX=bytecode)
+            times.append(time.perf_counter() - begun)
     return min(times)
 
 
