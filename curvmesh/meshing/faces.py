@@ -17,7 +17,8 @@ from curvmesh.meshing.graph import VOID, Graph
 OUTSIDE = -1
 
 # Sides that leave a vertex within this angle are put in order by where they go, not by their tangents.
-_TIE = 0.02
+# A tight bend can start this far on the wrong side of a curve and still be within the tolerance of it.
+_TIE = 0.15
 
 
 class Faces:
