@@ -55,9 +55,11 @@ def fibres(watch: Stopwatch, order: int, **meshing: Any) -> Figures:
         geometry.SetMaterial(count**2 + k, "fibre")
     mesh = ng.Mesh(geometry.GenerateMesh(**meshing))
     meshed = watch.seconds
-    mesh.Curve(order)
-    diffusion = mesh.MaterialCF({"fibre": domains.FIBRE_DIFFUSION}, default=1)
-    return answer(mesh, order, diffusion) | {"meshing": meshed}
+    # The task manager starts only now, because it slows the meshing of so many small domains.
+    with ng.TaskManager():
+        mesh.Curve(order)
+        diffusion = mesh.MaterialCF({"fibre": domains.FIBRE_DIFFUSION}, default=1)
+        return answer(mesh, order, diffusion) | {"meshing": meshed}
 
 
 def plate(watch: Stopwatch, order: int, **meshing: Any) -> Figures:
@@ -87,4 +89,4 @@ def with_tasks(work: Callable[..., Figures]) -> Callable[..., Figures]:
 
 
 if __name__ == "__main__":
-    serve(with_tasks(lshape), with_tasks(fibres), with_tasks(plate))
+    serve(with_tasks(lshape), fibres, with_tasks(plate))
