@@ -43,8 +43,8 @@ def positive(value: Any, what: str) -> float:
 
 def whole(value: Any, what: str, least: int = 0, most: int | None = None) -> int:
     """A whole number within the bounds."""
-    integral = isinstance(value, numbers.Integral) and not isinstance(value, bool)
-    if integral and least <= int(value) <= (math.inf if most is None else most):
+    integral = isinstance(value, numbers.Integral) or (isinstance(value, float) and value.is_integer())
+    if integral and not isinstance(value, bool) and least <= int(value) <= (math.inf if most is None else most):
         return int(value)
     bounds = f"of at least {least}" if most is None else f"from {least} to {most}"
     raise CurvmeshError(f"{what} must be a whole number {bounds}, not {reprlib.repr(value)}.")

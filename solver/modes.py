@@ -14,7 +14,7 @@ from curvmesh import checks, progress
 from curvmesh.arrays import Floats, frozen
 from curvmesh.errors import CurvmeshError
 from curvmesh.mesh.mesh import Mesh, Selection
-from solver.assembly.linear import DENSE_UP_TO, factorize
+from solver.assembly.linear import DENSE_UP_TO, factorize, is_definite
 from solver.assembly.scatter import sparse_matrix
 from solver.assembly.system import System, checked_problem
 from solver.problem.problem import Problem
@@ -102,14 +102,24 @@ def eigenmodes(
     progress.report("Finding modes")
     stiffness = sparse_matrix(size, system.parts(numbers))
     mass = sparse_matrix(size, system.mass_parts(numbers))
-    # Below the whole spectrum, and by about its first gap.
-    shift = system.cells.least_reaction - system.cells.least_diffusion / float((np.ptp(mesh.points, axis=0) ** 2).sum())
-    vectors = _largest(mass, stiffness - shift * mass, count)
+    vectors = _largest(mass, stiffness - _shift(system, stiffness, mass) * mass, count)
     norms = np.einsum("ik,ik->k", vectors, mass @ vectors)
     values = np.einsum("ik,ik->k", vectors, stiffness @ vectors) / norms
     vectors = vectors / np.sqrt(norms) * np.sign(vectors[np.abs(vectors).argmax(axis=0), np.arange(count)])
     order = np.argsort(values)
     return Modes(system, values[order], np.vstack((vectors, np.zeros(count)))[numbers][:, order])
+
+
+def _shift(system: System, stiffness: Any, mass: Any) -> float:
+    """A value below the whole spectrum, but not so far below that the lowest eigenvalues look alike from it."""
+    gap = system.cells.least_diffusion / float((np.ptp(system.space.mesh.points, axis=0) ** 2).sum())
+    safe, trial = system.cells.least_reaction - gap, -gap
+    # The bottom of a narrow well can lie far below its lowest eigenvalue.
+    while system.cells.sampled and 4 * trial > safe:
+        if is_definite(stiffness - trial * mass):
+            return 1.1 * trial
+        trial *= 4
+    return safe
 
 
 def _largest(mass: Any, energy: Any, count: int) -> Floats:

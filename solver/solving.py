@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from numpy.typing import ArrayLike
 
+from curvmesh.errors import CurvmeshError, warn
 from curvmesh.mesh.mesh import Mesh, Selection
 from solver.assembly.system import System, checked_problem
 from solver.problem.problem import Problem
@@ -29,7 +30,19 @@ def solve(
     solution, only the cells whose shapes are new are computed.
     """
     system = assemble(mesh, problem, degree, edge_type, enrich, accuracy=accuracy, reuse=reuse)
-    return Solution(system, system.solve())
+    u = Solution(system, system.solve())
+    peclet, cell = system.cells.worst_peclet
+    if peclet > 1:
+        warn(
+            f"The advection is too strong for this mesh: the Péclet number is {peclet:.3g} in {u.space.name(cell)}, "
+            "and above 1 the solution may oscillate. Use smaller cells or a higher degree."
+        )
+    if u.unknowns == 0 and not u.coefficients.any() and system.load.any():
+        warn(
+            "The mesh has no free unknown at this degree, so u = 0. "
+            "Raise the degree, use smaller cells, or ask for a tolerance."
+        )
+    return u
 
 
 def assemble(
@@ -45,6 +58,8 @@ def assemble(
     """The linear system that `solve` would solve, with its space, matrices and load vector."""
     check_inputs(mesh, problem)
     earlier = reuse.space if isinstance(reuse, Field) else reuse
+    if earlier is not None and not isinstance(earlier, Space):
+        raise CurvmeshError(f"reuse must be an earlier solution, not of type {type(reuse).__name__}.")
     return System(Space(mesh, degree, edge_type, enrich, accuracy=accuracy, reuse=earlier), problem)
 
 

@@ -231,7 +231,7 @@ class Space:
 def checked_mesh(mesh: Any) -> Mesh:
     if not isinstance(mesh, Mesh):
         hint = " Call its mesh() method first." if callable(getattr(mesh, "mesh", None)) else ""
-        raise CurvmeshError(f"The solver needs a Mesh, not a {type(mesh).__name__}.{hint}")
+        raise CurvmeshError(f"The solver needs a Mesh, not an object of type {type(mesh).__name__}.{hint}")
     return mesh
 
 

@@ -152,7 +152,7 @@ def study(
     holds for symmetric problems driven by sources alone or by Dirichlet data alone; or else they are
     estimated, in the energy norm. With `condition`, the scaled condition numbers are found too.
     """
-    listed = [meshes] if isinstance(meshes, Mesh) else list(meshes)
+    listed = list(meshes) if isinstance(meshes, Iterable) else [meshes]
     names = [str(label) for label in (range(1, len(listed) + 1) if labels is None else labels)]
     if not listed or len(names) != len(listed):
         raise CurvmeshError("A study needs at least one mesh, and as many labels as meshes.")

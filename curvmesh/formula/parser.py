@@ -72,6 +72,8 @@ class _Parser:
             self.take()
         elif token.text == ",":
             raise self.error(token, "a comma is out of place. Write decimals with a point, as in 1.5.")
+        elif token.text == "if":
+            raise self.error(token, "there is no 'if'. Write where(x > 0, 1, 2).")
         elif token.kind in ("number", "name") or token.text == "(":
             raise self.error(token, f"an operator is missing. To multiply, write {before.text}*{token.text}.")
         elif token.kind == "end":
@@ -161,7 +163,9 @@ class _Parser:
 
     def call(self, token: _Token, operation: str) -> None:
         if self.next.text != "(":
-            raise self.error(token, f"{token.text} needs brackets, as in {token.text}(1).")
+            raise self.error(
+                token, f"{token.text} needs brackets, as in {token.text}({self.variables[0] if self.variables else 1})."
+            )
         count = 0
         while self.next.text == ("," if count else "("):
             self.take()

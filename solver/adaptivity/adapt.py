@@ -88,7 +88,7 @@ def adapt(
         if estimate.bound <= tolerance and needed > accuracy:
             estimate, notes = _estimate(estimate.space.mesh, problem, estimate.degrees, accuracy, None)
         history.append(_step(estimate))
-        reason = "" if estimate.bound <= tolerance else _reason_to_stop(history, max_unknowns)
+        reason = "" if estimate.bound <= tolerance else _reason_to_stop(estimate, history, max_unknowns)
         if reason is None:
             progress.report(f"Adapting: error {estimate.relative:.0e}", _fraction(history, tolerance))
             mesh, degrees = improve(estimate, tolerance)
@@ -129,12 +129,17 @@ def _fraction(history: list[Step], tolerance: float) -> float:
     return float(np.clip(np.log(first / last) / max(np.log(2 * first / tolerance), 1e-9), 0, 1))
 
 
-def _reason_to_stop(history: list[Step], max_unknowns: int) -> str | None:
+def _reason_to_stop(estimate: Estimate, history: list[Step], max_unknowns: int) -> str | None:
     if history[-1].unknowns >= max_unknowns:
         return f"it needs more than max_unknowns={max_unknowns:,}"
     if len(history) >= _MOST_STEPS:
         return f"{_MOST_STEPS} rounds of refinement were not enough"
     earlier, recent = history[2:-_PATIENCE], history[-_PATIENCE:]
-    if earlier and min(step.estimate for step in recent) > earlier[-1].estimate / 2:
-        return "the error stopped falling (where Dirichlet values jump, for one, the energy is infinite)"
-    return None
+    if not earlier or min(step.estimate for step in recent) <= earlier[-1].estimate / 2:
+        return None
+    jump = estimate.system.boundary.jump
+    if jump is not None:
+        return f"the Dirichlet values jump at {checks.place(estimate.space.mesh.z[jump])}, so the energy is infinite"
+    # While a thin layer is still unresolved, the energy moves although the relative error does not.
+    settled = abs(history[-1].energy - history[-3].energy) <= 0.02 * abs(history[-1].energy)
+    return "the error stopped falling, as at a very strong singularity" if settled else None

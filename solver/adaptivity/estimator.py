@@ -14,6 +14,7 @@ import numpy as np
 
 from curvmesh.arrays import Floats, Ints, expand
 from curvmesh.mesh.mesh import Mesh
+from solver.adaptivity.oscillation import cell_oscillation, edge_oscillation
 from solver.assembly.scatter import Unassembled
 from solver.assembly.system import System
 from solver.local.polynomials import dimension
@@ -47,7 +48,10 @@ class Estimate:
         self.coefficients = self.system.solve(self.left_out)
         self.richer = self.system.solve()
         self.difference = self.richer - self.coefficients
-        self._squares = self._energies(self.difference)
+        self._unseen_in_cells = cell_oscillation(self.system, self.richer)
+        self._unseen_on_edges = edge_oscillation(self.system, self.richer)
+        self._squares = self._energies(self.difference) + self._unseen_in_cells
+        self._squares += np.bincount(mesh.edge_cells.max(axis=1), self._unseen_on_edges, len(mesh.cells))
         # A constant solution has no energy, and what is left of it is rounding.
         level = np.abs(self.richer[: self.space.vertex_count]).max() * math.sqrt(self.system.cells.least_diffusion)
         self.norm = max(math.sqrt(self._energies(self.richer).sum()), 1e-6 * level, 1e-300)
@@ -68,8 +72,24 @@ class Estimate:
 
     @property
     def bound(self) -> float:
-        """What the relative error is very unlikely to exceed."""
-        return self.relative * _SAFE_FACTOR / _TYPICAL_FACTOR
+        """What the relative error is very unlikely to exceed, whatever constant is added to u."""
+        return self.relative * _SAFE_FACTOR / _TYPICAL_FACTOR / self._varying_share
+
+    @cached_property
+    def _varying_share(self) -> float:
+        """The part of the norm that is not due to u's level, which Robin terms count: 293 K weighs more than 20 °C."""
+        robin = [block for block in self.system.boundary.blocks if block.matrix is not None]
+        ones = [block.matrix[:, :2].sum(axis=1) for block in robin if block.matrix is not None]
+        with_u = sum((one * self.richer[block.dofs]).sum() for one, block in zip(ones, robin, strict=True))
+        own = sum(one[:, :2].sum() for one in ones)
+        return math.sqrt(max(1 - (with_u / self.norm) ** 2 / own, 1e-6)) if own > 0 else 1.0
+
+    def missing(self) -> tuple[Floats, Floats]:
+        """The relative energy that the solution lacks on each edge, and in each cell's bubbles."""
+        return (
+            self.edge_energies(0, STEP) + self._unseen_on_edges / self.norm**2,
+            self.bubble_energies(0, STEP) + self._unseen_in_cells / self.norm**2,
+        )
 
     def edge_energies(self, low: int, high: int) -> Floats:
         """The energy of the richer solution's terms on each edge from its degree + `low`, exclusive, to + `high`."""

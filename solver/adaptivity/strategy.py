@@ -19,13 +19,14 @@ _SMOOTH_DECAY = 0.42
 _GRADING = 0.2
 _MOST_LEVELS = 4
 _SHORTEST = 1e-9  # of an edge beside its cell
+_SHORTEST_IF_SAMPLED = 0.03
 _CROWDED = 3000  # nodes, at which a cell costs more than its pieces would
 _MANY_FREE_EDGES = 60
 
 
 def improve(estimate: Estimate, tolerance: float) -> tuple[Mesh, Degrees]:
     mesh, degrees = estimate.space.mesh, estimate.degrees
-    on_edges, in_cells = estimate.edge_energies(0, STEP), estimate.bubble_energies(0, STEP)
+    on_edges, in_cells = estimate.missing()
     parts = np.concatenate((on_edges, in_cells))
     allowed = parts.sum() * (0.8 * tolerance / estimate.bound) ** 2
     # The smallest parts stay as they are, as long as they use up only half of what is allowed. So do
@@ -39,7 +40,13 @@ def improve(estimate: Estimate, tolerance: float) -> tuple[Mesh, Degrees]:
     choose = partial(_choose, threshold=threshold, share=share, highest=highest)
     edge_rise, edge_splits = choose(on_edges, estimate.edge_energies(-STEP, 0), degrees.edges)
     cell_rise, cell_splits = choose(in_cells, estimate.bubble_energies(-STEP, 0), degrees.cells)
-    edge_splits &= mesh.edge_lengths > _SHORTEST * np.sqrt(mesh.cell_areas)[mesh.edge_cells.max(axis=1)]
+    # An edge can be only so much shorter than its cell. Quadrature inside the cell allows less.
+    shortest = _SHORTEST_IF_SAMPLED if estimate.system.cells.sampled else _SHORTEST
+    stuck = edge_splits[mesh.sides >> 1] & (
+        mesh.edge_lengths[mesh.sides >> 1] < shortest * np.sqrt(mesh.cell_areas)[mesh.side_cells]
+    )
+    cell_splits[mesh.side_cells[stuck]] |= estimate.system.cells.sampled
+    edge_splits[mesh.sides[stuck] >> 1] = False
     busy = np.bincount(mesh.side_cells, edge_splits[mesh.sides >> 1], len(mesh.cells)) > 0
     for group in estimate.space.groups:
         if len(group.element.harmonic.f) > _CROWDED:
@@ -118,6 +125,7 @@ def _split_edges(estimate: Estimate, edges: Ints, excess: Floats, degrees: Ints)
     at_start, at_end = steepness[0] > 2.5 * steepness[1], steepness[1] > 2.5 * steepness[0]
     # A corner singularity r^λ gains about _GRADING^(2λ) a level. Assuming a weak one avoids needless vertices.
     levels = np.clip(np.log(excess[edges]) / -np.log(_GRADING**2.5), 1, _MOST_LEVELS).astype(np.int64)
+    levels = np.minimum(levels, 1) if estimate.system.cells.sampled else levels
     level, owner = expand(np.ones(len(edges), np.int64), np.where(at_start | at_end, levels, 1))
     t = np.where(at_start[owner], _GRADING**level, np.where(at_end[owner], 1 - _GRADING**level, 0.5))
     return space.mesh.split_edge(edges[owner], t), np.append(degrees, degrees[edges[owner]])

@@ -43,6 +43,7 @@ class BoundaryTerms:
         self.held: Bools = np.zeros(len(space.mesh.edges), bool)  # edges on which the flux is not prescribed
         self.anchors: Bools = self.held.copy()  # edges that keep u from shifting by a constant
         self.ties: list[tuple[Ints, float]] = []  # vertex functions that share one unknown, and their total flux
+        self.jump: int | None = None  # a vertex at which Dirichlet values disagree
         self._dirichlet: list[tuple[Ints, Data]] = []
         self._projections: list[tuple[EdgeRule, Floats, Floats]] = []
         for name, condition, edges in problem.conditions(space.mesh):
@@ -116,6 +117,9 @@ class BoundaryTerms:
         nodes = np.flatnonzero(count)
         self.fixed[nodes], self._vertex_values[nodes] = True, total[nodes] / count[nodes]
         for edges, data in self._dirichlet:
+            misfit = np.abs(data(mesh.z[mesh.edge_vertices[edges]]) - self._vertex_values[space.edge_nodes[edges]])
+            if misfit.max() > 1e-7 * np.abs(self._vertex_values).max():
+                self.jump = int(mesh.edge_vertices[edges].ravel()[misfit.argmax()])
             edges = edges[np.diff(space.edge_starts)[edges] > 0]
             if data.constant is not None:
                 edges = edges[(self._vertex_values[space.edge_nodes[edges]] != data.constant).any(axis=1)]

@@ -8,7 +8,6 @@ import numpy as np
 
 from curvmesh import progress
 from curvmesh.arrays import Bools, Complexes, Floats, groups, to_complex, to_points
-from curvmesh.errors import warn
 from solver.assembly.blocks import Block, joined
 from solver.assembly.sampling import Sampled, Sampler
 from solver.local.integrals import mass, moments
@@ -26,10 +25,10 @@ class CellTerms:
         self.symmetric = True
         self.advective = False
         self.sampled = False  # whether any term needed quadrature inside the cells
-        self.least_reaction = 0.0
+        self.least_reaction = np.inf
         self.least_diffusion = np.inf
         self.reacts: Bools = np.zeros(len(space.mesh.cells), bool)
-        self._worst_peclet = (0.0, 0)
+        self.worst_peclet = (0.0, 0)  # and its cell
         self._sampler = Sampler(space)
         materials, codes = problem.materials(space.mesh), space.mesh.cell_names.codes
         alike = {material: code for code, material in enumerate(materials)}
@@ -44,12 +43,8 @@ class CellTerms:
                     blocks += self._blocks(group.take(rows), materials[kind])
         self.blocks = joined(blocks)
         self._sampler.finish()
-        peclet, cell = self._worst_peclet
-        if peclet > 1:
-            warn(
-                f"The advection is too strong for this mesh: the Péclet number is {peclet:.3g} in {space.name(cell)}, "
-                "and above 1 the solution may oscillate. Use smaller cells or a higher degree."
-            )
+        self.unresolved = self._sampler.unresolved
+        self.least_reaction = self.least_reaction if self.reacts.all() else min(self.least_reaction, 0.0)
 
     def _blocks(self, group: Group, material: Material) -> Iterator[Block]:
         a, b, c, f = material.diffusion, material.advection, material.reaction, material.source
@@ -138,7 +133,7 @@ class CellTerms:
         across = np.ptp((group.place(group.element.harmonic.contour.z) / along[:, None]).imag, axis=1)
         peclet = np.abs(fastest) * self._space.mesh.cell_areas[group.cells] / across
         peclet /= 2 * group.element.degree * diffusion
-        self._worst_peclet = max(self._worst_peclet, (float(peclet.max()), int(group.cells[peclet.argmax()])))
+        self.worst_peclet = max(self.worst_peclet, (float(peclet.max()), int(group.cells[peclet.argmax()])))
 
     def _note_reaction(self, group: Group, values: Floats) -> None:
         self.reacts[group.cells] = values.any(axis=1)

@@ -79,15 +79,20 @@ def _resolve(space: Space, edges: Ints, data: Sequence[Data], order: int) -> tup
     scales = np.zeros(1 + len(varying))
     done: list[tuple[Ints, Floats, Floats]] = []
     added = 0
+    # Data that are not polynomials may hide a narrow feature between the points.
+    unknown = any(each.degree is None for each in data)
+    longest = max(np.sqrt(mesh.area) / 40, mesh.edge_lengths[edges].sum() / 4000) if unknown else np.inf
     while len(owner):
         t = low[:, None] + width[:, None] * nodes
         z, speed = mesh.edge_z(edges[owner], t), np.abs(mesh.edge_z(edges[owner], t, 1))
         integrands = np.array([speed / mesh.edge_lengths[edges[owner], None], *(each(z) for each in varying)])
-        scales = scales if done else np.abs(integrands).max(axis=(1, 2)) + 1e-300
+        scales = np.maximum(scales, np.abs(integrands).max(axis=(1, 2)) + 1e-300)
         # Coordinates far from the origin are rounded, and so are the data there.
         noise = 1e-15 * np.abs(z[:, 0]) / mesh.edge_lengths[edges[owner]]
         errors = np.abs(integrands @ last).max(axis=2) / scales[:, None] * width
-        rough = errors.max(axis=0) > np.maximum(_TOLERANCE, noise)
+        rough = (errors.max(axis=0) > np.maximum(_TOLERANCE, noise)) | (
+            width * mesh.edge_lengths[edges[owner]] > longest
+        )
         added += int(rough.sum())
         if rough.any() and (added > _MOST_ADDED + 4 * len(edges) or width[rough].min() < 1e-12):
             which, worst = np.unravel_index(errors.argmax(), errors.shape)

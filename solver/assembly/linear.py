@@ -62,12 +62,21 @@ def _attempts(
 
 
 def factorize(matrix: Any, *, pivot: bool) -> Callable[[Floats], Floats]:
+    return _factors(matrix, pivot).solve
+
+
+def is_definite(matrix: Any) -> bool:
+    """Whether a symmetric sparse matrix is positive definite, by the signs of its pivots."""
+    return bool((_factors(matrix, pivot=False).U.diagonal() > 0).all())
+
+
+def _factors(matrix: Any, pivot: bool) -> Any:
     from scipy import sparse
     from scipy.sparse.linalg import splu
 
     options = {"permc_spec": "MMD_AT_PLUS_A", "options": {"SymmetricMode": True}}
     try:
-        return splu(sparse.csc_array(matrix), diag_pivot_thresh=0.01 if pivot else 0.0, **options).solve
+        return splu(sparse.csc_array(matrix), diag_pivot_thresh=0.01 if pivot else 0.0, **options)
     except RuntimeError:
         raise CurvmeshError(_SINGULAR) from None
     except MemoryError:
@@ -112,8 +121,9 @@ def _check(matrix: Any, solution: Floats, right: Floats) -> bool:
     terms, load = np.linalg.norm(solution / scale), np.linalg.norm(right * scale)
     if not np.linalg.norm((right - matrix @ solution) * scale) <= _BACKWARD_ERROR * (terms + load):
         return False
-    doubt = 1e-15 * terms / load
-    if doubt > 1e-2:
+    # Rounding in the matrix changes the energy by this share, and the weakest part of the solution with it.
+    doubt = 1e-16 * terms**2 / np.abs(solution * right).sum()
+    if doubt > 1e-1:
         raise CurvmeshError(_SINGULAR)
     if doubt > 1e-6:
         warn(

@@ -39,6 +39,7 @@ class Sampler:
     def __init__(self, space: Space) -> None:
         self._space = space
         self._tolerance = 100 * space.accuracy
+        self._spacing = np.sqrt(space.mesh.area) / 200
         self._typical: dict[Data, float] = {}
         self._total: dict[Data, float] = defaultdict(float)
         self._unresolved: dict[Data, list[tuple[float, int]]] = defaultdict(list)
@@ -64,9 +65,17 @@ class Sampler:
                     sampled.group.take(~rough), volume, sampled.z[~rough], [v[~rough] for v in sampled.values]
                 )
 
+    @property
+    def unresolved(self) -> float:
+        """The largest relative error that is left in the integral of any of the data."""
+        return max(map(self._relative_error, self._unresolved), default=0.0)
+
+    def _relative_error(self, data: Data) -> float:
+        return sum(amount for amount, _ in self._unresolved[data]) / max(self._total[data], 1e-300)
+
     def finish(self) -> None:
         for each, cells in self._unresolved.items():
-            error = sum(amount for amount, _ in cells) / max(self._total[each], 1e-300)
+            error = self._relative_error(each)
             if error > _ROUGH_DATA:
                 warn(
                     f"{each.what} jumps or varies too fast inside {self._space.name(max(cells)[1])}, and is integrated "
@@ -105,6 +114,15 @@ class Sampler:
             tails = patches.tails(components).max(axis=0)
             sizes = np.abs(components).max(axis=0).reshape(*tails.shape[:2], -1).max(axis=2, keepdims=True)
             errors[k] = shares * tails**2 / np.maximum(sizes, 1.0)
+            # A narrow feature may hide between the points, so the data alone are also summed on a finer rule.
+            spacing = self._spacing / np.abs(sampled.group.scales).max()
+            for rows, fine in patches.finer(spacing) if each.degree is None else ():
+                coarse = (components * patches.weights).reshape(*components.shape[:2], len(shares), -1)[:, :, rows]
+                probed = each(sampled.group.place(fine.z)).reshape(len(scales), len(fine.z), -1)
+                found = (np.moveaxis(probed, 2, 0) * fine.weights).reshape(*coarse.shape[:3], -1).sum(axis=3)
+                missed = np.abs(found - coarse.sum(axis=3) * scales[:, None]).max(axis=0) / patches.areas.sum()
+                missed /= np.maximum(scales[:, None], missed)
+                errors[k][:, rows] = np.maximum(errors[k][:, rows], missed[..., None] / 2)
         return errors
 
     def _resolve(self, group: Group, volume: Volume, data: Sequence[Data]) -> Sampled:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import reprlib
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from curvmesh.arrays import Floats, Ints, components, groups
-from curvmesh.errors import CurvmeshError
+from curvmesh.errors import CurvmeshError, warn
 from solver.assembly.blocks import Condensed
 from solver.assembly.boundary import NONE, BoundaryTerms
 from solver.assembly.cells import CellTerms, mass_blocks
@@ -19,6 +20,8 @@ from solver.space import Space
 
 # Insulated data balance if they cancel to this, which is what their quadrature can promise.
 _BALANCE = 1e-6
+# With advection the balance involves u, and so holds only as well as u is approximated.
+_BALANCE_IF_ADVECTIVE = 0.05
 
 
 class System:
@@ -157,12 +160,16 @@ class System:
             sizes[block.cells] = np.abs(self.load[block.dofs]).sum(axis=1) + np.abs(block.load).sum(axis=1)
         for cells, nodes in self._loose_pieces:
             excess = residual[nodes].sum()
-            if abs(excess) > _BALANCE * sizes[cells].sum() / 4:
+            share = abs(excess) / (sizes[cells].sum() / 4 + 1e-300)
+            piece = f"the piece of the domain that holds {space.name(cells[0])}"
+            if share > (_BALANCE_IF_ADVECTIVE if self.cells.advective else _BALANCE + 4 * self.cells.unresolved):
+                terms = "source, fluxes and advection" if self.cells.advective else "source and fluxes"
                 raise CurvmeshError(
-                    f"There is no solution: the piece of the domain that holds {space.name(cells[0])} has only "
-                    f"insulated or Neumann boundaries, and its source and fluxes add up to {excess:.6g}, not to 0. "
-                    "Give it a Dirichlet or Robin condition, or make the data balance."
+                    f"There is no solution: {piece} has only insulated or Neumann boundaries, and its {terms} add up "
+                    f"to {excess:.6g}, not to 0. Give it a Dirichlet or Robin condition, or make the data balance."
                 )
+            if share > _BALANCE_IF_ADVECTIVE / 20:
+                warn(f"On {piece}, the data balance only to {share:.0e}: they are off, or the mesh is too coarse.")
             coefficients[nodes] -= integrals[cells].sum() / space.mesh.cell_areas[cells].sum()
 
     def __repr__(self) -> str:
@@ -171,5 +178,5 @@ class System:
 
 def checked_problem(problem: Any) -> Problem:
     if not isinstance(problem, Problem):
-        raise CurvmeshError(f"The problem must be a solver.Problem(...), not a {type(problem).__name__}.")
+        raise CurvmeshError(f"The problem must be a solver.Problem(...), not {reprlib.repr(problem)}.")
     return problem

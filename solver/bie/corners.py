@@ -82,8 +82,7 @@ class Corners:
             power = whole * (1 + change)
             first = m * results[0] + power
             scales, slopes = self.scales[self.owners], self.slopes[self.owners]
-            # The rate of log u is capped at the very corner, where it would blow rounding up.
-            rate = (1 - slopes * u) ** 2 / (scales * u * np.maximum(1, 1e-10 / np.abs(u)))
+            rate = (1 - slopes * u) ** 2 / (scales * u)  # of log u
             results.append(first * rate)
             if order > 1:
                 results.append(((m * first + mu * power) - first * (1 + slopes * u) / (1 - slopes * u)) * rate**2)

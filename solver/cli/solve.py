@@ -11,7 +11,7 @@ import solver
 from curvmesh import io
 from curvmesh.cli import shared
 from curvmesh.cli.output import check_outputs
-from curvmesh.errors import CurvmeshError, warn
+from curvmesh.errors import CurvmeshError
 from curvmesh.io.fields import FIELD_FORMATS
 from curvmesh.io.files import check_writable
 from curvmesh.io.formats import checked_extension
@@ -71,8 +71,6 @@ def _is_model(path: str | None) -> bool:
 
 
 def _solution(args: argparse.Namespace, u: solver.Solution) -> dict[str, Any]:
-    if not u.coefficients.any() and u.unknowns == 0:
-        warn("The mesh has no free unknown at this degree, so u = 0. Use --tolerance, --degree or --size.")
     if args.output is not None and not _is_model(args.output):
         u.export(args.output)
     if args.plot:

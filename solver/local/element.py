@@ -8,11 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from curvmesh.arrays import Complexes, Floats, Ints
+from curvmesh.arrays import Complexes, Floats, Ints, chunks
 from solver.bie.harmonic import Harmonic
 from solver.bie.outlines import Outlines
 from solver.bie.panels import Panels
 from solver.local.polynomials import Box
+
+# For each order of derivative: how near a point must be to count as at a vertex, and the step from there.
+_AT_A_VERTEX = {1: (1e-7, 2e-5), 2: (5e-4, 2e-3)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,6 +73,35 @@ class Element:
 
         The list holds the values u; from order 1, ux + i uy; and at order 2, (uxx - uyy)/2 + i uxy and Δu.
         """
+        if order == 0 or len(z) == 0:
+            return self._evaluate(z, order, weights)
+        # Nodes crowd at a vertex, and derivatives between them would be mostly rounding. So those at a
+        # vertex are extrapolated from two points on its bisector.
+        vertices, inward = self._bisectors
+        reach, step = _AT_A_VERTEX[order]
+        point, vertex = np.concatenate(
+            [
+                np.argwhere(np.abs(z[part, None] - vertices) < reach * np.abs(inward)) + (part.start, 0)
+                for part in chunks(len(z), 200_000 // len(vertices))
+            ]
+        ).T
+        probes = vertices[vertex] + step * inward[vertex] * np.array([[1], [2]])
+        results = self._evaluate(np.append(z, probes), order, weights)
+        for derivative in results[1:]:
+            near, far = np.split(derivative[len(z) :], 2)
+            derivative[point] = 2 * near - far
+        return [result[: len(z)] for result in results]
+
+    @cached_property
+    def _bisectors(self) -> tuple[Complexes, Complexes]:
+        """The vertices, and vectors into the cell that are as long as the shorter edge at each."""
+        outline = self.outline
+        lengths, sides = np.abs(outline.head - outline.tail), np.arange(len(outline.tail))
+        leaving = outline.z(sides, np.full(len(sides), 1e-7), 1)
+        directions = leaving / np.abs(leaving) * np.exp(0.5j * outline.angle)
+        return outline.tail, directions * np.minimum(lengths, lengths[outline.preceding])
+
+    def _evaluate(self, z: Complexes, order: int, weights: Floats | None) -> list[Any]:
         harmonic = self.harmonic if weights is None else self.harmonic.combine(weights)
         analytic = harmonic.evaluate(z, order)
         results = [analytic[0].real, *(derivative.conj() for derivative in analytic[1:])]

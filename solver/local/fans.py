@@ -7,6 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -59,6 +60,36 @@ class Fans:
         jacobian = self.map(outline, np.tile(_PROBES, (count, 1)), np.tile((0.0, 1.0), (count, 1)))[1]
         straight = self.turn * cross(self.end - self.apex, self.hub - self.apex)
         return ((jacobian / _PROBES[:, None]).min(axis=(1, 2)) <= margin * straight) | (straight <= 0)
+
+    def in_layers(self) -> Fans:
+        """The same area, with each long fan on a short edge cut into layers that thin out toward that edge."""
+        ratio = np.abs(self.end - self.apex) / np.abs(self.hub - self.apex)
+        long = (ratio < 0.05) & (self.singular | self.singular_end)
+        if not long.any():
+            return self
+        base, counts = self.take(np.flatnonzero(long)), np.ceil(np.log(ratio[long]) / -np.log(5)).astype(np.int64)
+        level, owner = expand(np.zeros(len(counts), np.int64), counts)
+
+        def across(share: Floats, rows: Ints) -> tuple[Complexes, Complexes]:
+            hub = base.hub[rows]
+            return base.apex[rows] + share * (hub - base.apex[rows]), base.end[rows] + share * (hub - base.end[rows])
+
+        def straight(apex: Complexes, end: Complexes, hub: Complexes, start: Any = False, stop: Any = False) -> Fans:
+            one = np.ones(len(apex), np.int64)
+            return Fans(apex, end, hub, -one, 0.0 * one, 0.0 * one, (one > 0) & start, (one > 0) & stop, one)
+
+        (a, b), (c, d) = across(0.2 ** (level + 1), owner), across(0.2**level, owner)
+        left, right = across(0.2**counts, np.arange(len(counts)))
+        middle, below_top = (left + right) / 2, level > 0
+        pieces = (
+            self.take(np.flatnonzero(~long)),
+            replace(base, hub=middle),
+            straight(base.end, right, middle, start=base.singular_end),
+            straight(left, base.apex, middle, stop=base.singular),
+            straight(a, b, d),
+            straight(a[below_top], d[below_top], c[below_top]),
+        )
+        return Fans(*(np.concatenate([getattr(piece, field.name) for piece in pieces]) for field in fields(self)))
 
     def with_singular_apexes(self, outline: Outlines) -> Fans:
         """The same area, with every singular corner at an apex: fans are turned round, or cut in two."""
@@ -114,7 +145,7 @@ class _Polygon:
     def fans(self, a: Ints, b: Ints, hubs: Complexes) -> Fans:
         own = np.where(self.curved_between(a, b), self.side[a], -1)
         parts = self.z[a], self.z[b], hubs, own, self.tau[a], self.high[a], self.singular[a], self.singular[b]
-        return Fans(*parts, np.ones(len(a), np.int64)).with_singular_apexes(self.outline)
+        return Fans(*parts, np.ones(len(a), np.int64)).in_layers().with_singular_apexes(self.outline)
 
     def star(self) -> Fans:
         z, ahead = self.z, self.z[self.following]

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from curvmesh import gauss
-from curvmesh.arrays import Bools, Complexes, Floats, Ints, expand
+from curvmesh.arrays import Bools, Complexes, Floats, Ints, expand, groups
 from solver.bie.outlines import Outlines
 from solver.local.fans import Fans, cut_into_fans
 
@@ -67,6 +67,20 @@ class Patches:
     @property
     def areas(self) -> Floats:
         return self.weights.reshape(len(self.bounds), -1).sum(axis=1)
+
+    def finer(self, spacing: float) -> list[tuple[Ints, Patches]]:
+        """The patches whose points are further apart than `spacing`, with rules of higher order that are not."""
+        orders = np.minimum(2 ** np.ceil(np.log2(self._sizes / spacing + 1)), 256).astype(np.int64)
+        return [
+            (rows, Patches(self.outline, self.fans.take(rows), self.bounds[rows], order))
+            for order, rows in groups(orders)
+            if order > 2 * self.order
+        ]
+
+    @cached_property
+    def _sizes(self) -> Floats:
+        z = self.z.reshape(len(self.bounds), -1)
+        return np.hypot(np.ptp(z.real, axis=1), np.ptp(z.imag, axis=1)) / 2
 
     def split(self, cuts: Bools) -> tuple[Patches, Ints]:
         """Halve the patches along s and t as `cuts` says. Also gives each one's old number, or -1 if it is new."""

@@ -76,7 +76,7 @@ def volume_of(element: Element, keep: bool) -> Volume:
     patches = element.derived.get("patches") or Patches.of(element.outline, element.degree + 3 + (element.degree < 3))
     volume = Volume(element, patches, *element.evaluate(patches.z, 1))
     scale = element.importance**2
-    for _ in range(0 if "patches" in element.derived else 12):
+    for _ in range(0 if "patches" in element.derived else 24):
         if volume.error < _TARGET or not volume.can_grow:
             break
         patches = volume.patches

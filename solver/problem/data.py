@@ -93,15 +93,21 @@ class Data:
         if not finite.all():
             first = tuple(np.argwhere(~finite)[0])
             word = "NaN (not a number)" if np.isnan(values[first]) else "infinite"
-            raise CurvmeshError(f"{self.what} is {word} at {checks.place(z[first[: z.ndim]])}. It must be finite.")
+            raise CurvmeshError(
+                f"{self.what} is {word} at {checks.place(z[first[: z.ndim]])}. It must be finite; where(condition, a, b) can exempt a point."
+            )
         return values
 
     def _call(self, function: Callable[..., Any], x: Floats, y: Floats, shapes: tuple[Shape, ...] = SCALAR) -> Floats:
         with np.errstate(all="ignore"):
             try:
                 values = _per_point(function(x, y), len(x))
+                for k in () if isinstance(function, Formula) else (0, len(x) - 1):
+                    alone = _per_point(function(x[k : k + 1], y[k : k + 1]), 1)[0]
+                    if not np.allclose(alone, values[k], rtol=1e-9, atol=1e-12 * np.abs(values).max(), equal_nan=True):
+                        raise ValueError("it mixes its points, as np.linalg.norm([x, y]) does")
             except (TypeError, ValueError):
-                # Functions written with `math` or `if` take one point at a time.
+                # Such functions, and those written with `math` or `if`, take one point at a time.
                 try:
                     pairs = zip(x.tolist(), y.tolist(), strict=True)
                     values = np.array([_per_point(function(*pair), 1)[0] for pair in pairs])

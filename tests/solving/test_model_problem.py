@@ -268,9 +268,65 @@ def test_the_matrix_and_load_are_the_system_that_is_solved():
 def test_multigrid_agrees_with_the_direct_solver(monkeypatch):
     mesh = cm.families.jigsaw(16)
     direct = solver.solve(mesh, UNIT_SOURCE, 2)
+    monkeypatch.setattr("solver.assembly.linear.DISSECTION_FROM", math.inf)
     monkeypatch.setattr("solver.assembly.linear.MULTIGRID_FROM", 0)
     np.testing.assert_allclose(
         solver.solve(mesh, UNIT_SOURCE, 2, reuse=direct).coefficients, direct.coefficients, atol=1e-11
     )
     monkeypatch.setattr("solver.assembly.linear._MOST_ITERATIONS", 2)
     assert solver.solve(mesh, UNIT_SOURCE, 2, reuse=direct).energy == pytest.approx(direct.energy, rel=1e-12)
+
+
+def test_a_function_that_mixes_its_points_is_called_one_by_one():
+    u = solver.solve(plate().mesh(), Problem(source=lambda x, y: np.sum([x, y])), 2)
+    assert u.flux() == pytest.approx(-1, rel=1e-9)
+
+
+def test_small_heaters_on_one_large_cell_are_not_missed():
+    mesh = plate().mesh()
+    strip = Problem(boundary={"bottom": Dirichlet(0), "top": Neumann("(abs(x - 0.37) < 0.01)/0.02")})
+    assert solver.solve(mesh, strip, 2).flux("bottom") == pytest.approx(-1, abs=1e-6)
+    spot = Problem(source="exp(-((x - 0.37)^2 + (y - 0.61)^2)/0.005^2)/(pi*0.005^2)")
+    assert solver.solve(mesh, spot, 2).flux() == pytest.approx(-1, abs=1e-5)
+
+
+def test_a_space_without_unknowns_is_pointed_out():
+    with pytest.warns(cm.CurvmeshWarning, match="no free unknown"):
+        solver.solve(plate().mesh(), UNIT_SOURCE)
+
+
+@pytest.mark.parametrize("problem", [UNIT_SOURCE, nafems_t4()[1], Problem({"peg": 9}, 0, 2, "x", Neumann("y"))])
+def test_dissection_agrees_with_the_sparse_solver(problem, monkeypatch):
+    mesh = cm.families.pegboard(21).rotate(0.3)
+    monkeypatch.setattr("solver.assembly.linear.DISSECTION_FROM", math.inf)
+    plain = solver.solve(mesh, problem, 2)
+    monkeypatch.undo()
+    monkeypatch.delattr("solver.assembly.linear.sparse_matrix")
+    fast = solver.solve(mesh, problem, 2, reuse=plain)
+    np.testing.assert_allclose(fast.coefficients, plain.coefficients, atol=1e-10 * np.abs(plain.coefficients).max())
+
+
+def test_derivatives_at_the_vertices_of_a_small_hole():
+    mesh = sketch_of(cm.rectangle((0, 0), (1, 1)), cm.Circle((0.3, 0.3), 0.01), holes=[(0.3, 0.3)]).mesh()
+    u = solver.solve(mesh, Problem(source=2, boundary=Dirichlet("x^2 + 3*x*y - 2*y^2")), 2)
+    np.testing.assert_allclose(u.gradient(mesh.points), mesh.points @ [[2, 3], [3, -4]], atol=1e-6)
+    np.testing.assert_allclose(u.hessian(mesh.points), np.tile([[2, 3], [3, -4]], (8, 1, 1))[:6], atol=1e-2)
+
+
+def test_insulated_with_advection():
+    problem = Problem(advection=(2, 1), source="exp(x)", boundary={"left": Neumann(-1), "right": Neumann("e")})
+    assert solver.solve(plate().mesh(size=0.25), problem, 4).errors("exp(x) - e + 1").l2 < 1e-6
+
+
+def test_modes_in_a_singular_well():
+    mesh = sketch_of(cm.Circle((0, 0), 40)).mesh(size=10).grade((0, 0), 7)
+    values = solver.eigenmodes(mesh, Problem(reaction="-1/hypot(x, y)"), 4, 4).values
+    assert values == pytest.approx([-1, -1 / 9, -1 / 9, -1 / 9], rel=1e-3)
+
+
+def test_extreme_contrasts_are_right_or_reported():
+    u = solver.solve(plate().mesh(size=0.5), Problem(boundary={"left": Dirichlet(0), "right": Robin(1e15, 1)}))
+    assert u.flux("right") == pytest.approx(1, rel=1e-12)
+    problem = Problem({"peg": 1e12}, boundary={"left": Dirichlet(0), "right": Dirichlet(1)})
+    with pytest.warns(cm.CurvmeshWarning, match="contrast"):
+        solver.solve(cm.families.pegboard(1), problem, 2)
