@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import pickle
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -44,7 +45,7 @@ def sweep(function: Callable[[Item], Result], values: Iterable[Item], executor: 
     try:
         for k, item in enumerate(items):
             progress.report(f"Case {k + 1} of {len(items)}", k / len(items))
-            result, notes = futures[k].result() if futures else (function(item), [])
+            result, notes = _collect(futures[k]) if futures else (function(item), [])
             results.append(result)
             for note in notes:
                 warn(note)
@@ -52,6 +53,17 @@ def sweep(function: Callable[[Item], Result], values: Iterable[Item], executor: 
         for future in futures[len(results) :]:
             future.cancel()
     return results
+
+
+def _collect(future: Any) -> Any:
+    try:
+        return future.result()
+    except (pickle.PicklingError, AttributeError) as error:
+        if "pickle" not in str(error) and "local object" not in str(error):
+            raise
+        raise CurvmeshError(
+            f"The work cannot be sent to another process: {error}. Use formulas, or functions defined in a module."
+        ) from error
 
 
 def _with_notes(function: Callable[[Item], Result], item: Item) -> tuple[Result, list[str]]:
@@ -178,6 +190,11 @@ def _measure(
         l2, error = u.errors(exact)
     elif energy is not None:
         error = math.sqrt(abs(energy - u.energy))
+        if error**2 < 1e-10 * abs(energy):
+            warn(
+                f"On {len(mesh.cells):,} cells the energy has ten right digits or more, so its difference no longer "
+                "measures the error. Give the exact solution, or leave the error to be estimated."
+            )
     else:
         degrees = Degrees(*spread_degrees(mesh, options["degree"], options["enrich"]))
         estimate = Estimate(mesh, problem, degrees, options["edge_type"], options["accuracy"], None)

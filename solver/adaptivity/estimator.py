@@ -48,13 +48,14 @@ class Estimate:
         self.coefficients = self.system.solve(self.left_out)
         self.richer = self.system.solve()
         self.difference = self.richer - self.coefficients
-        self._unseen_in_cells = cell_oscillation(self.system, self.richer)
-        self._unseen_on_edges = edge_oscillation(self.system, self.richer)
-        self._squares = self._energies(self.difference) + self._unseen_in_cells
-        self._squares += np.bincount(mesh.edge_cells.max(axis=1), self._unseen_on_edges, len(mesh.cells))
         # A constant solution has no energy, and what is left of it is rounding.
         level = np.abs(self.richer[: self.space.vertex_count]).max() * math.sqrt(self.system.cells.least_diffusion)
         self.norm = max(math.sqrt(self._energies(self.richer).sum()), 1e-6 * level, 1e-300)
+        self._unseen_in_cells = cell_oscillation(self.system, self.richer)
+        self._unseen_on_edges = edge_oscillation(self.system, self.richer)
+        self._squares = self._energies(self.difference) + self._unseen_in_cells
+        self._squares += (accuracy * self.norm) ** 2 / len(mesh.cells)
+        self._squares += np.bincount(mesh.edge_cells.max(axis=1), self._unseen_on_edges, len(mesh.cells))
 
     @property
     def unknowns(self) -> int:

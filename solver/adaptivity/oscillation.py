@@ -18,7 +18,7 @@ from solver.problem.conditions import Dirichlet, Neumann, Robin
 def cell_oscillation(system: System, coefficients: Floats) -> Floats:
     """The squared error in energy that it may cause in each cell."""
     space, mesh = system.space, system.space.mesh
-    materials, sampler = system.problem.materials(mesh), Sampler(space)
+    materials, sampler = system.problem.materials(mesh), Sampler(space, tolerance=0.05)
     widths = 2 * mesh.cell_areas / np.bincount(mesh.side_cells, mesh.edge_lengths[mesh.sides >> 1])
     squares = np.zeros(len(mesh.cells))
     for whole in space.groups:

@@ -36,9 +36,9 @@ class Sampled:
 class Sampler:
     """Call it for each group of cells, and then `finish`, which warns of what stayed unresolved."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, tolerance: float | None = None) -> None:
         self._space = space
-        self._tolerance = 100 * space.accuracy
+        self._tolerance = tolerance or 100 * space.accuracy
         self._spacing = np.sqrt(space.mesh.area) / 200
         self._typical: dict[Data, float] = {}
         self._total: dict[Data, float] = defaultdict(float)
@@ -140,4 +140,6 @@ class Sampler:
         for each, values, error in zip(data, sampled.values, errors.sum(axis=(1, 2)), strict=True):
             amount = error * self._scales(sampled, each, values)[0] * self._space.mesh.cell_areas[cell]
             self._unresolved[each].append((float(amount), cell))
+            # The first sample may have missed the data altogether.
+            self._total[each] = max(self._total[each], float(amount / max(error, 1e-300)))
         return sampled

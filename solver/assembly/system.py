@@ -21,7 +21,7 @@ from solver.space import Space
 # Insulated data balance if they cancel to this, which is what their quadrature can promise.
 _BALANCE = 1e-6
 # With advection the balance involves u, and so holds only as well as u is approximated.
-_BALANCE_IF_ADVECTIVE = 0.05
+_BALANCE_IF_ADVECTIVE = 0.1
 
 
 class System:
@@ -168,7 +168,7 @@ class System:
                     f"There is no solution: {piece} has only insulated or Neumann boundaries, and its {terms} add up "
                     f"to {excess:.6g}, not to 0. Give it a Dirichlet or Robin condition, or make the data balance."
                 )
-            if share > _BALANCE_IF_ADVECTIVE / 20:
+            if share > _BALANCE_IF_ADVECTIVE / 100:
                 warn(f"On {piece}, the data balance only to {share:.0e}: they are off, or the mesh is too coarse.")
             coefficients[nodes] -= integrals[cells].sum() / space.mesh.cell_areas[cells].sum()
 

@@ -16,7 +16,9 @@ DEFAULT_PROBLEM = "-div grad u = 1, with u = 0 on the boundary (the default)"
 
 def add_method_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--problem", metavar="TOML", help="a problem file, or the word torsion")
-    parser.add_argument("-p", "--degree", type=int, help="the degree of the elements (default 1)")
+    parser.add_argument(
+        "-p", "--degree", type=int, help="the degree of the elements (default 1; more if no edge is an inner one)"
+    )
     parser.add_argument("--edge-type", type=int, choices=(1, 2), help="the paper's type of edge space (default 2)")
     parser.add_argument(
         "--enrich", nargs="*", metavar="CELL", help="regions or cell numbers that get the bubbles of the next degree"

@@ -15,7 +15,9 @@ from curvmesh.errors import CurvmeshError
 from curvmesh.io.fields import FIELD_FORMATS
 from curvmesh.io.files import check_writable
 from curvmesh.io.formats import checked_extension
+from curvmesh.mesh.mesh import Mesh
 from solver.cli.options import DEFAULT_PROBLEM, add_method_arguments, choose_problem, method_options
+from solver.modes import MOST_MODES
 
 HELP = "solve an elliptic problem, or find its modes"
 
@@ -41,12 +43,19 @@ def run(args: argparse.Namespace) -> int:
     if args.output is not None:
         checked_extension(args.output, (*FIELD_FORMATS, ".cmesh"), "written")
         check_writable(args.output)
-    project = shared.read_input(args)
+    try:
+        project = shared.read_input(args)
+    except CurvmeshError as error:
+        if "tolerance" not in str(error):
+            raise
+        raise CurvmeshError(f"{error} In this command, the option for that is --gap.") from None
     mesh = project.to_mesh()
     problem, source = choose_problem(args, project.problem)
     options = method_options(args, mesh)
     if args.tolerance is not None and (args.modes is not None or options.keys() - {"degree"}):
         raise CurvmeshError("--tolerance chooses the method itself, and goes with --degree only, not with --modes.")
+    if not options and args.tolerance is None and len(mesh.boundary_edges) == len(mesh.edges):
+        mesh, options = _beyond_one_cell(mesh, args.modes), {"degree": 2 if args.modes is None else 4}
     if args.modes is not None:
         source = "-div grad u = lambda u, with u = 0 on the boundary" if source == DEFAULT_PROBLEM else source
         facts = _modes(args, solver.eigenmodes(mesh, problem, args.modes, **options))
@@ -66,6 +75,15 @@ def run(args: argparse.Namespace) -> int:
     return 0
 
 
+def _beyond_one_cell(mesh: Mesh, modes: int | None) -> Mesh:
+    """A drawing as it stands has no inner edge, and at degree 1 perhaps no unknown. Modes need cells too."""
+    while modes is not None and len(mesh.cells) < 4 * min(modes, MOST_MODES):
+        mesh, coarse = mesh.refine(), mesh
+        if len(mesh.cells) == len(coarse.cells):
+            break
+    return mesh
+
+
 def _is_model(path: str | None) -> bool:
     return path is not None and Path(path).suffix.lower() == ".cmesh"
 
@@ -81,6 +99,13 @@ def _solution(args: argparse.Namespace, u: solver.Solution) -> dict[str, Any]:
 
 
 def _probes(args: argparse.Namespace, field: solver.Field) -> dict[str, Any]:
+    for x, y in args.at or ():
+        if field.mesh.locate((x, y)) < 0:
+            warn(
+                "({:g}, {:g}) is outside the domain, which spans ({:g}, {:g}) to ({:g}, {:g}).".format(
+                    x, y, *field.mesh.bounds
+                )
+            )
     return {"at": [{"x": x, "y": y, "u": float(field((x, y)))} for x, y in args.at]} if args.at else {}
 
 

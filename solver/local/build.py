@@ -21,6 +21,8 @@ MOST_NODES = 20_000
 MOST_SAMPLES = 25_000_000
 _BATCH_SAMPLES = 150_000
 _LARGE = 700  # nodes, from which one cell keeps all cores busy by itself
+_DEAR = 4000  # nodes, from which a round takes seconds
+_THREADS_FROM = 1e6  # squared nodes in all; below it, setting threads up costs more than they gain
 _MOST_ROUNDS = 14
 # The estimate adds up errors that mostly cancel, so it overstates by about this.
 _SLACK = 4.0
@@ -39,14 +41,16 @@ def build_elements(outlines: Outlines, degrees: Ints, accuracy: float, name: Cal
     functions = outlines.function_counts + dimension(degrees - 2)
     _refuse_large(8 * np.diff(outlines.starts), functions, name)
     panels = first_panels(outlines, accuracy)
-    _refuse_large(_node_counts(outlines, panels), functions, name)
+    first_sizes = _node_counts(outlines, panels)
+    _refuse_large(first_sizes, functions, name)
     target = _SLACK * accuracy
     best: dict[int, Element] = {}
     stalls = np.zeros(len(outlines), np.int64)
     pending = np.arange(len(outlines))
     for attempt in range(_MOST_ROUNDS):
         sizes = _node_counts(outlines, panels)
-        pending = pending[_fits(sizes, functions)[pending]]
+        # Refinement that runs away, as along a hairpin, ends with a warning rather than in minutes of work.
+        pending = pending[(_fits(sizes, functions) & (sizes <= np.maximum(1.7 * first_sizes, 2 * _DEAR)))[pending]]
         errors = np.zeros((len(panels.side), 2))
         for cells, elements, chosen, found in _compute(outlines, panels, degrees, pending, sizes, functions, attempt):
             errors[chosen] = found
@@ -56,7 +60,7 @@ def build_elements(outlines: Outlines, degrees: Ints, accuracy: float, name: Cal
                 best[cell] = element if element.error < previous else best[cell]
         reached = np.array([best[k].error for k in pending.tolist()])
         # A near miss is within what the estimate itself can tell, and not worth a dear round more.
-        leeway = np.where(sizes[pending] >= _LARGE, 2.5, 1.5 if attempt else 1.0)
+        leeway = np.select((sizes[pending] >= _DEAR, sizes[pending] >= _LARGE), (9.0, 2.5), 1.5 if attempt else 1.0)
         # Below 1e-6 the quadrature has taken hold, so what no longer improves is rounding.
         pending = pending[(reached > target * leeway) & (stalls[pending] < np.where(reached < 1e-6, 3, 6))]
         if len(pending) == 0:
@@ -89,9 +93,10 @@ def _compute(
     stage = "Refining the quadrature" if attempt else "Computing cells"
     done, total = 0.0, float((sizes[pending] ** 2).sum())
     progress.report(stage)
-    small = [cells for cells in batches if sizes[cells[-1]] < _LARGE]
-    large = [cells for cells in batches if sizes[cells[-1]] >= _LARGE]
-    for results in (map_on_cores(work, small), map(work, large)):
+    worth_it = total > _THREADS_FROM
+    small = [cells for cells in batches if worth_it and sizes[cells[-1]] < _LARGE]
+    rest = [cells for cells in batches if not worth_it or sizes[cells[-1]] >= _LARGE]
+    for results in (map_on_cores(work, small), map(work, rest)):
         for result in results:
             yield result
             done += (sizes[result[0]] ** 2).sum()

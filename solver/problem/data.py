@@ -93,9 +93,8 @@ class Data:
         if not finite.all():
             first = tuple(np.argwhere(~finite)[0])
             word = "NaN (not a number)" if np.isnan(values[first]) else "infinite"
-            raise CurvmeshError(
-                f"{self.what} is {word} at {checks.place(z[first[: z.ndim]])}. It must be finite; where(condition, a, b) can exempt a point."
-            )
+            place = checks.place(z[first[: z.ndim]])
+            raise CurvmeshError(f"{self.what} is {word} at {place}. It must be finite, if need be with where(c, a, b).")
         return values
 
     def _call(self, function: Callable[..., Any], x: Floats, y: Floats, shapes: tuple[Shape, ...] = SCALAR) -> Floats:
@@ -110,7 +109,10 @@ class Data:
                 # Such functions, and those written with `math` or `if`, take one point at a time.
                 try:
                     pairs = zip(x.tolist(), y.tolist(), strict=True)
-                    values = np.array([_per_point(function(*pair), 1)[0] for pair in pairs])
+                    values = np.array([function(*pair) for pair in pairs])
+                    if values.dtype.kind not in "biuf":
+                        raise TypeError("it must return real numbers")
+                    values = values.astype(float)
                 except (TypeError, ValueError, ArithmeticError) as error:
                     message = f"{self.what} could not be evaluated as a function of x and y: {error}"
                     raise CurvmeshError(message) from error

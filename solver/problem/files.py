@@ -66,6 +66,8 @@ def _syntax_hint(text: str, message: str) -> str:
     line = lines[int(found[1]) - 1][:200] if found else text.rstrip().rpartition("\n")[2][:200]
     if re.search(r"=\s*[-+]?\d+,\d", line):
         return f" In {line.strip()!r}, write decimals with a point, as in 1.5."
+    if re.search(r"=\s*[-+]?\.\d", line) or "\xa0" in line:
+        return f" In {line.strip()!r}, use plain spaces, and a digit before a decimal point, as in 0.5."
     if re.search("[“”‘’]", line):
         return f' In {line.strip()!r}, use straight quotes: ".'
     return f' The line is {line.strip()!r}. Formulas need quotes, as in source = "x*y".'

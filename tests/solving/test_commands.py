@@ -46,9 +46,16 @@ def test_the_given_problem_comes_before_the_stored_one(run, tmp_path):
 
 def test_modes(run):
     cm.save(plate(), "square.cmesh")
-    result = run("solve square.cmesh --size 0.5 --degree 6 --modes 3 -o modes.vtu --plot modes.png")
+    result = run("solve square.cmesh --size 0.25 --degree 6 --modes 3 -o modes.vtu --plot modes.png")
     assert result["eigenvalues"] == pytest.approx(np.array([2, 5, 5]) * math.pi**2, rel=1e-6)
     assert set(meshio.read("modes.vtu").point_data) == {"mode_1", "mode_2", "mode_3"}
+
+
+def test_a_bare_drawing_gets_a_degree_that_solves_it(run):
+    cm.save(plate(), "square.cmesh")
+    result = run("solve square.cmesh")
+    assert (result["degree"], result["energy"]) == (2, pytest.approx(SQUARE_ENERGY, rel=1e-9))
+    assert run("solve square.cmesh --modes 1")["eigenvalues"] == pytest.approx([2 * math.pi**2], rel=1e-3)
 
 
 def test_study(run):
