@@ -70,6 +70,8 @@ class Contour:
         if holes:
             weights = self.hole_weights
             right[:n, count:] += weights.real.T
+            # The sum over a constant is zero only to the quadrature's error, which must not count as a flux.
+            weights = weights - weights.sum(axis=1, keepdims=True) * mean
             right[n:] = -weights.imag @ data
             matrix[n:, :n], matrix[:, n:] = weights.real, right[:, count:]
         solution = _solve(matrix, right[:, :count])

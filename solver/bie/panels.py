@@ -166,12 +166,13 @@ def _needed_nodes(outlines: Outlines, panels: Panels, overall_digits: float) -> 
     frequency = outlines.spaces.frequency[outlines.kind]
     turning = np.abs(np.angle(velocity[:, 1:] * velocity[:, :-1].conj())).sum(axis=1)
     wavy = np.isnan(outlines.spaces.shapes.sweeps[outlines.shape[panels.side]])
-    bending = digits * turning * np.where(wavy, 0.5, 0.3)
+    # However short a side is, its shape must be resolved, or derivatives beside it suffer.
+    bending = overall_digits * turning * np.where(wavy, 0.5, 0.3)
     # A side is also as hard as a part of the bending of the cell's others.
     hardest = np.zeros(len(outlines))
     np.maximum.at(hardest, cell, bending)
     for_functions = stretch * (
-        frequency[panels.side] * np.sqrt(width[:, 0]) + 0.9 * digits + np.maximum(bending, 0.35 * hardest[cell])
+        frequency[panels.side] * np.sqrt(width[:, 0]) + 0.9 * overall_digits + np.maximum(bending, 0.35 * hardest[cell])
     )
 
     # Next to a vertex the error falls only like a power of n, and faster the sharper the corner is.

@@ -11,8 +11,7 @@ import solver
 from curvmesh import io
 from curvmesh.cli import shared
 from curvmesh.cli.output import check_outputs
-from curvmesh.errors import CurvmeshError
-from curvmesh.io.fields import FIELD_FORMATS
+from curvmesh.errors import CurvmeshError, warn
 from curvmesh.io.files import check_writable
 from curvmesh.io.formats import checked_extension
 from curvmesh.mesh.mesh import Mesh
@@ -41,6 +40,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     check_outputs(None, args.plot)
     if args.output is not None:
+        from curvmesh.io.fields import FIELD_FORMATS
+
         checked_extension(args.output, (*FIELD_FORMATS, ".cmesh"), "written")
         check_writable(args.output)
     try:

@@ -42,9 +42,7 @@ def test_derivatives_match_differences(curve):
     t, h = T[1:-1] + 0.003, 1e-5
     for order, lower in ((1, curve), (2, curve.derivative)):
         exact = curve.derivative(t, order)
-        assert np.abs((lower(t + h) - lower(t - h)) / (2 * h) - exact).max() <= 1e-6 * (
-            1 + np.abs(exact).max()
-        )
+        assert np.abs((lower(t + h) - lower(t - h)) / (2 * h) - exact).max() <= 1e-6 * (1 + np.abs(exact).max())
 
 
 @every_curve
@@ -54,15 +52,13 @@ def test_pieces_are_exact_and_keep_their_kind(curve):
     np.testing.assert_allclose(second(T), curve(0.3 + 0.7 * T), atol=1e-13)
     np.testing.assert_allclose(curve.reverse()(T), curve(1 - T), atol=1e-13)
     assert first.length + second.length == pytest.approx(curve.length, rel=1e-12)
-    assert isinstance(curve, type(first)) or isinstance(curve, Parabola)
+    assert isinstance(curve, type(first) | Parabola)
 
 
 @every_curve
 @pytest.mark.parametrize("matrix", [[[0, -2], [2, 0]], [[1, 0], [0, -1]], [[2, 1], [0.3, -1]]])
 def test_transform(curve, matrix):
-    np.testing.assert_allclose(
-        curve.transform(matrix, (1, 2))(T), curve(T) @ np.transpose(matrix) + (1, 2), atol=1e-13
-    )
+    np.testing.assert_allclose(curve.transform(matrix, (1, 2))(T), curve(T) @ np.transpose(matrix) + (1, 2), atol=1e-13)
 
 
 @every_curve
@@ -86,9 +82,7 @@ def test_lengths_and_areas_from_theory():
 
 def test_conics_report_their_parameters():
     for ellipse in (CURVES["elliptic arc"], CURVES["elliptic arc"].mirror(), CURVES["arc"].scale((1, 2))):
-        again = cm.Ellipse(
-            ellipse.center, ellipse.a, ellipse.b, ellipse.angle, ellipse.start_angle, ellipse.end_angle
-        )
+        again = cm.Ellipse(ellipse.center, ellipse.a, ellipse.b, ellipse.angle, ellipse.start_angle, ellipse.end_angle)
         np.testing.assert_allclose(again(T), ellipse(T), atol=1e-13)
     arc = cm.Arc.through((1, 0), (0, -1), (0, 1))
     assert (*arc.center, arc.radius, arc.sweep) == pytest.approx((0, 0, 1, -1.5 * math.pi))
@@ -97,9 +91,7 @@ def test_conics_report_their_parameters():
 def test_splines_against_scipy_and_the_circle():
     knots = np.array([0, 1, 2, 3, 4.5, 5, 6, 7, 8, 9])
     unclamped = cm.Spline.from_control_points(CONTROLS, 3, knots=knots)
-    np.testing.assert_allclose(
-        unclamped(T), BSpline(knots, np.array(CONTROLS, float), 3)(3 + 3 * T), atol=1e-13
-    )
+    np.testing.assert_allclose(unclamped(T), BSpline(knots, np.array(CONTROLS, float), 3)(3 + 3 * T), atol=1e-13)
     quarter = cm.Spline.from_control_points([(1, 0), (1, 1), (0, 1)], 2, weights=[1, 0.5**0.5, 1])
     assert quarter.length == pytest.approx(math.pi / 2, rel=1e-13)
     spline = CURVES["spline"]
