@@ -3,7 +3,7 @@
 import curvmesh as cm
 import solver
 
-count, radius = 4, 0.3  # fibres along a side, and their radius over their spacing
+count, radius = 3, 0.3  # fibres along a side, and their radius over their spacing
 
 corners = [(0, 0), (count, 0), (count, count), (0, count)]
 sketch = cm.Sketch()
