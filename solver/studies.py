@@ -113,6 +113,8 @@ class Study:
         if self.rows[0].l2_error is not None:
             ax.loglog(across, [row.l2_error or math.nan for row in self.rows], "s--", label="L² norm")
         ax.set(xlabel="√cells", ylabel="estimated error" if self.estimated else "error")
+        ax.set_xticks(across, [f"{each:.3g}" for each in across])
+        ax.set_xticks([], minor=True)
         ax.grid(True, which="both", alpha=0.25)
         ax.legend()
         if path is not None:

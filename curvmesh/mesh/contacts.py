@@ -47,7 +47,8 @@ def find_contacts(strips: Strips, groups: Ints, most: int) -> dict[tuple[int, in
         joints = np.where(((own == other[0]) | at_head) & (a.items != b.items), mesh.z[own], np.nan)
         # Edges are within the tolerance for a short way from their joint, which is longest if they are tangent there.
         angles = np.abs(np.angle(leaving[a.items].T * leaving[b.items, at_head.astype(np.int64)].conj()))
-        reach = 30 * tolerance / np.maximum(angles, 0.1 * np.sqrt(tolerance / shorter))
+        # If their curvatures agree too, they part only like the cube of the distance.
+        reach = 30 * tolerance / np.maximum(angles, (tolerance / shorter) ** (2 / 3))
         reach = np.clip(reach, 1e-7 * shorter, 0.02 * shorter)
         _search(a, b, joints, reach, tolerance, found, most)
         if len(found) >= most:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from curvmesh.arrays import Floats
 from curvmesh.errors import CurvmeshError, warn
 from solver.assembly.dissection import Dissection
 from solver.assembly.scatter import Part, Unassembled, dense_matrix, sparse_matrix
+from solver.threads import serial_blas
 
 # Up to here a dense solve is quicker than importing SciPy.
 DENSE_UP_TO = 500
@@ -36,9 +38,11 @@ def solve_parts(parts: Sequence[Part], right: Floats, constant: Floats, *, defin
     progress.report("Solving")
     unit = float(np.abs(right).max())
     right = right / unit
-    for matrix, solution in _attempts(parts, right, constant, definite):
-        if solution is not None and _check(matrix, solution, right):
-            return solution * unit
+    # Thousands of small products gain nothing from BLAS's threads, and on a busy machine lose much.
+    with serial_blas() if DISSECTION_FROM <= size < MULTIGRID_FROM else nullcontext():
+        for matrix, solution in _attempts(parts, right, constant, definite):
+            if solution is not None and _check(matrix, solution, right):
+                return solution * unit
     raise CurvmeshError(_SINGULAR)
 
 

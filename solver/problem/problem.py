@@ -58,7 +58,7 @@ class Material:
     source: Data
 
 
-@dataclass(frozen=True, repr=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Problem:
     """−∇·(A∇u) + b·∇u + cu = f, with A the `diffusion`, b the `advection`, c the `reaction` and f the `source`.
 
@@ -135,6 +135,12 @@ class Problem:
 
     def _conditions(self) -> Mapping[str, Condition]:
         return self.boundary if isinstance(self.boundary, Mapping) else {RESERVED: self.boundary}
+
+    def __eq__(self, other: object) -> bool:
+        try:
+            return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+        except CurvmeshError:
+            return self is other
 
     def __repr__(self) -> str:
         plain = Problem()

@@ -47,7 +47,7 @@ def test_encodings_and_line_ends_change_nothing(load, encoding, newline):
 def test_problems_round_trip_through_cmesh(tmp_path):
     for problem in (PROBLEM, solver.torsion()):
         cm.save(cm.families.jigsaw(1), tmp_path / "a.cmesh", problem=problem.to_dict())
-        assert solver.load_problem(tmp_path / "a.cmesh").to_dict() == problem.to_dict()
+        assert solver.load_problem(tmp_path / "a.cmesh") == problem
     with pytest.raises(cm.CurvmeshError, match="Python function"):
         Problem(source=lambda x, y: x).to_dict()
 

@@ -72,7 +72,7 @@ HARD_CELLS = {
     "thin strip": lambda: plate(1, 1e-4),
     "thin ring": lambda: sketch_of(cm.Circle((0, 0), 1), cm.Circle((0, 0), 0.99), holes=[(0, 0)]),
     "sharp wedge": lambda: sketch_of(cm.polygon([(0, 0), (1, 0), (1, 0.01)])),
-    "narrow notch": lambda: sketch_of(cm.polygon([(0, 0), (1, 0), (1, 0.49), (0.4, 0.5), (1, 0.51), (1, 1), (0, 1)])),
+    "narrow notch": lambda: sketch_of(cm.polygon([(0, 0), (1, 0), (1, 0.48), (0.4, 0.5), (1, 0.52), (1, 1), (0, 1)])),
     "tiny edge": lambda: sketch_of(cm.polygon([(0, 0), (1, 0), (1, 1 - 1e-6), (1 - 1e-6, 1), (0, 1)])),
     "hole at the rim": lambda: sketch_of(cm.Circle((0, 0), 1), cm.Circle((0, 0.499), 0.5), holes=[(0, 0.5)]),
     "tiny hole": lambda: sketch_of(cm.Circle((0, 0), 1), cm.Circle((0.3, 0), 1e-5), holes=[(0.3, 0)]),
@@ -89,6 +89,7 @@ HARD_CELLS = {
 def test_hard_cells_agree_with_their_pieces(make):
     """Whole, a cell solves -Δu = 1 exactly, so its pieces cannot have more energy, nor at degree 5 much less."""
     mesh = make().mesh()
+    assert len(mesh.cells) == 1
     exact = solver.solve(mesh, UNIT_SOURCE, 2).energy
     other_nodes = mesh.split_edge(range(len(mesh.edges)), 0.3)
     assert solver.solve(other_nodes, UNIT_SOURCE, 2).energy == pytest.approx(exact, rel=1e-8)

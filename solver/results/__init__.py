@@ -1,0 +1,1 @@
+"""Functions in a space, and what people read off them."""

@@ -1,0 +1,73 @@
+"""The least and greatest values of a function."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from curvmesh.arrays import Complexes, Floats, Ints, to_complex, to_points
+from solver.assembly.edge_rule import edge_dofs, edge_functions
+from solver.results.field import Field
+
+_CANDIDATES = 6
+_STENCIL = np.linspace(-1, 1, 7)
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """The least and the greatest value, and a point at which each is taken."""
+
+    min: float
+    max: float
+    min_point: tuple[float, float]
+    max_point: tuple[float, float]
+
+
+def find_extremes(field: Field) -> Extremes:
+    """Samples point to the best few places, and a search on ever finer grids closes in on each."""
+    samples = field.sample(min(max(50, (field.space.degree + 1) * math.sqrt(len(field.mesh.cells))), 400))
+    z = to_complex(samples.points)
+    results = []
+    for sign in (-1, 1):
+        corner_values = sign * samples.values[samples.triangles]
+        ranked = np.argsort(-corner_values.max(axis=1))[:2000]
+        best = ranked[np.sort(np.unique(samples.cells[ranked], return_index=True)[1])[:_CANDIDATES]]
+        corners = z[samples.triangles[best]]
+        starts = corners[np.arange(len(best)), corner_values[best].argmax(axis=1)]
+        reach = 2 * np.abs(corners - starts[:, None]).max(axis=1)
+        edges = np.unique([edge.index for cell in samples.cells[best] for edge in field.mesh.cells[cell].edges])
+        on_edge, inside = _search_edges(field, sign, edges), _search_inside(field, sign, starts, reach)
+        # Values on edges are exact, so they win a near tie.
+        value, place = inside if inside[0] > on_edge[0] + 1e-7 * np.ptp(samples.values) else on_edge
+        results.append((sign * value + 0.0, (place.real, place.imag)))
+    return Extremes(results[0][0], results[1][0], results[0][1], results[1][1])
+
+
+def _close_in(score: Callable[[Floats], Floats], centers: Floats, reach: Floats, stencil: Floats) -> tuple[Floats, ...]:
+    rows = np.arange(len(centers))
+    for _ in range(16):
+        trials = centers[:, None] + reach[:, None] * stencil
+        scores = np.nan_to_num(score(trials), nan=-np.inf)
+        centers, reach = trials[rows, scores.argmax(axis=1)], reach / 2.5
+    return scores.max(axis=1), centers
+
+
+def _search_inside(field: Field, sign: int, starts: Complexes, reach: Floats) -> tuple[float, complex]:
+    stencil = (_STENCIL + 1j * _STENCIL[:, None]).ravel()
+    values, places = _close_in(lambda z: sign * field(to_points(z)), starts, reach, stencil)
+    return float(values.max()), complex(places[values.argmax()])
+
+
+def _search_edges(field: Field, sign: int, edges: Ints) -> tuple[float, complex]:
+    def score(t: Floats) -> Floats:
+        functions = edge_functions(field.space, edges, np.clip(t, 0, 1))
+        local = field.coefficients[edge_dofs(field.space, edges, functions.shape[2])]
+        return sign * (functions @ local[..., None])[..., 0]
+
+    coarse = np.linspace(0, 1, 65)
+    starts = coarse[score(np.tile(coarse, (len(edges), 1))).argmax(axis=1)]
+    values, t = _close_in(score, starts, np.full(len(edges), coarse[1]), _STENCIL)
+    return float(values.max()), complex(field.mesh.edge_z(edges, np.clip(t, 0, 1))[values.argmax()])

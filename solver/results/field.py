@@ -1,0 +1,150 @@
+"""A function in a finite element space."""
+
+from __future__ import annotations
+
+import math
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from curvmesh import checks
+from curvmesh.arrays import Floats, Ints, frozen, to_complex, to_points
+from curvmesh.errors import CurvmeshError
+from curvmesh.mesh.mesh import Mesh, Selection
+from solver.results.evaluation import evaluate
+from solver.space import Space
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from solver.results.extremes import Extremes
+    from solver.results.norms import Errors
+    from solver.results.profile import Profile
+    from solver.results.samples import Samples
+
+
+class Field:
+    """The function Σ coefficients[i] φi, which is NaN outside the mesh.
+
+    Call it on points of shape (2,) or (..., 2), or on x and y.
+    """
+
+    label = "u"
+
+    def __init__(self, space: Space, coefficients: ArrayLike) -> None:
+        self.space = space
+        self.coefficients: Floats = frozen(checks.numbers_array(coefficients, "The coefficients"))
+        if self.coefficients.shape != (space.size,):
+            raise CurvmeshError(f"The space needs {space.size} coefficients, not {self.coefficients.shape}.")
+
+    @property
+    def mesh(self) -> Mesh:
+        return self.space.mesh
+
+    def __call__(self, points: ArrayLike, y: ArrayLike | None = None) -> Floats:
+        if y is not None:
+            coordinates = [checks.numbers_array(each, "The coordinates") for each in (points, y)]
+            points = np.stack(np.broadcast_arrays(*coordinates), axis=-1)
+        return self._at(points, 0)[0][()]
+
+    def gradient(self, points: ArrayLike) -> Floats:
+        """The gradient, of shape (..., 2). On an edge it is that of one of the edge's cells."""
+        return to_points(self._at(points, 1)[1])
+
+    def hessian(self, points: ArrayLike) -> Floats:
+        """The second derivatives, of shape (..., 2, 2)."""
+        _, _, shear, laplacian = self._at(points, 2)
+        rows = (laplacian / 2 + shear.real, shear.imag), (shear.imag, laplacian / 2 - shear.real)
+        return np.stack([np.stack(row, axis=-1) for row in rows], axis=-2)
+
+    def integral(self, region: Selection | None = None) -> float:
+        """The integral over the domain, or over a region or other choice of cells."""
+        integrals = self.space.cell_integrals(self.coefficients)
+        chosen = self._support if region is None else self.mesh.select_cells(region)
+        return float((integrals if chosen is None else integrals[chosen]).sum())
+
+    def extremes(self) -> Extremes:
+        """The least and greatest values, and where they are taken."""
+        from solver.results.extremes import find_extremes
+
+        return find_extremes(self)
+
+    def along(self, start: Any, end: ArrayLike | None = None, count: int = 200) -> Profile:
+        """Values and gradients at `count` evenly spaced points from `start` to `end`, or along the curve `start`."""
+        from solver.results.profile import profile
+
+        return profile(self, start, end, count)
+
+    def errors(self, exact: Any, gradient: Any = None) -> Errors:
+        """The L² norm and the H¹ seminorm of the difference from `exact`.
+
+        `exact` is a formula, a function of x and y, or one of these per region. A function's `gradient`
+        may be given too; otherwise it is found by differences.
+        """
+        from solver.results.norms import errors
+
+        return errors(self, exact, gradient)
+
+    def sample(self, density: float | None = None) -> Samples:
+        """The field on triangles that fill each cell, about `density` of them across the domain."""
+        from solver.results.samples import sample
+
+        cells = len(self.mesh.cells if self._support is None else self._support)
+        if density is None:
+            density = min(max(120, 2 * (self.space.degree + 1) * math.sqrt(cells)), 600)
+        if checks.positive(density, "The density") > 4000:
+            raise CurvmeshError(f"The density is the number of triangles across, and at most 4000, not {density:g}.")
+        return sample(self.space, self.coefficients, density, self._support)
+
+    def plot(
+        self,
+        path: str | os.PathLike[str] | None = None,
+        *,
+        ax: Axes | None = None,
+        quantity: str = "value",
+        edges: bool | None = None,
+        contours: int = 0,
+        colorbar: bool = True,
+        cmap: str | None = None,
+        title: str | None = None,
+    ) -> Axes:
+        """Draw the "value" or the size of the "gradient" with matplotlib, and save it if a `path` is given.
+
+        The mesh's `edges` are drawn by default unless there are too many to see.
+        """
+        from solver.results.pictures import plot_field
+
+        return plot_field(self, path, ax, quantity, edges, contours, colorbar, cmap, title)
+
+    def export(self, path: str | os.PathLike[str], density: float | None = None) -> None:
+        """Write `sample(density)` to a file for ParaView and other tools. The extension chooses the format."""
+        from curvmesh.io.fields import write_fields
+
+        samples = self.sample(density)
+        point_data = {"u": samples.values, "gradient": samples.gradients}
+        cell_data = {"cell": samples.cells, "region": self.mesh.cell_names.codes[samples.cells]}
+        write_fields(path, samples.points, samples.triangles, point_data, cell_data)
+
+    @property
+    def _support(self) -> Ints | None:
+        """The cells to which the function is confined, or None for all."""
+        return None
+
+    def _locate(self, points: Floats) -> Ints:
+        return self.mesh.locate(points)
+
+    def _at(self, points: ArrayLike, order: int) -> list[Any]:
+        array = checks.query_points(points)
+        flat = array.reshape(-1, 2)
+        results = evaluate(self.space, self.coefficients, to_complex(flat), self._locate(flat), order)
+        return [result.reshape(array.shape[:-1]) for result in results]
+
+    def _repr_png_(self) -> bytes:
+        from curvmesh.plotting import new_axes, png_bytes
+
+        return png_bytes(self.plot(ax=new_axes(managed=False)))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} of degree {self.space.degree} on {len(self.mesh.cells):,} cells>"

@@ -1,0 +1,71 @@
+"""Pictures of functions, with matplotlib."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from curvmesh import checks, plotting
+from curvmesh.errors import CurvmeshError, suggestion
+from solver.results.field import Field
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MOST_CELLS_OUTLINED = 5000
+
+
+def plot_field(
+    field: Field,
+    path: str | os.PathLike[str] | None,
+    ax: Axes | None,
+    quantity: str,
+    edges: bool | None,
+    contours: int,
+    colorbar: bool,
+    cmap: str | None,
+    title: str | None,
+) -> Axes:
+    from matplotlib import colormaps
+    from matplotlib.tri import Triangulation
+
+    if quantity not in ("value", "gradient"):
+        raise CurvmeshError(f'The quantity must be "value" or "gradient", not {quantity!r}.')
+    if isinstance(cmap, str) and cmap not in colormaps:
+        raise CurvmeshError(f"matplotlib has no colour map {cmap!r}.{suggestion(cmap, colormaps)}")
+    contours = checks.whole(contours, "The number of contours", 0, 1000)
+    mesh, samples = field.mesh, field.sample()
+    values = samples.values if quantity == "value" else np.hypot(*samples.gradients.T)
+    # A gradient may be unbounded at a corner, and would leave no colours for the rest.
+    low, high = values.min(), values.max() if quantity == "value" else np.quantile(values, 0.995)
+    size = max(abs(low), abs(high))
+    if high - low <= 1e-9 * size:
+        low, high = low - 0.05 * (size or 1), high + 0.05 * (size or 1)
+    signed = low < -0.25 * size and high > 0.25 * size
+    style: dict[str, Any] = {"vmin": -size if signed else low, "vmax": size if signed else high}
+    style["cmap"] = cmap or ("RdBu_r" if signed else "viridis")
+
+    ax = ax or plotting.new_axes(managed=path is None)
+    triangles = Triangulation(samples.points[:, 0], samples.points[:, 1], samples.triangles)
+    colours = ax.tripcolor(triangles, values, shading="gouraud", rasterized=True, **style)
+    colours.set_clip_path(plotting.domain_path(mesh), ax.transData)
+    if contours:
+        levels = np.linspace(low, high, contours + 2)[1:-1]
+        ax.tricontour(triangles, values, levels, colors="black", linewidths=0.5, alpha=0.6)
+    crowding = len(mesh.cells) / _MOST_CELLS_OUTLINED
+    if crowding <= 1 if edges is None else edges:
+        plotting.draw_edges(mesh, ax, color="black", linewidth=0.7 if crowding < 0.02 else 0.3, alpha=0.7)
+    plotting.draw_edges(mesh, ax, edges=mesh.boundary_edges, color="black", linewidth=0.9)
+    lower, upper = samples.points.min(axis=0), samples.points.max(axis=0)
+    margin = 0.02 * (upper - lower).max()
+    ax.set(xlim=(lower[0] - margin, upper[0] + margin), ylim=(lower[1] - margin, upper[1] + margin), aspect="equal")
+    if colorbar:
+        label = field.label if quantity == "value" else f"|∇ {field.label}|"
+        ax.figure.colorbar(colours, ax=ax, extend="max" if high < values.max() else "neither").set_label(label)
+    if title is not None:
+        ax.set_title(title, parse_math=False)
+    if path is not None:
+        plotting.save_figure(ax, path)
+    return ax

@@ -1,0 +1,153 @@
+"""A function on small triangles that fill each cell, for pictures and files."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from curvmesh import progress
+from curvmesh.arrays import Complexes, Floats, Ints, cross, expand, starts_of, to_points
+from curvmesh.curves import Curve
+from curvmesh.errors import GeometryError
+from solver.local.element import Element
+from solver.local.triangles import corner_indices, triangulate
+from solver.space import Group, Space
+
+_MOST_REMEMBERED = 200_000  # points x functions
+
+
+@dataclass(frozen=True, repr=False)
+class Samples:
+    """Triangles, each inside one cell, with the true values and gradients at their corners."""
+
+    points: Floats
+    triangles: Ints
+    cells: Ints  # of each triangle
+    values: Floats
+    gradients: Floats
+
+    def __repr__(self) -> str:
+        return f"<Samples at {len(self.points):,} points, on {len(self.triangles):,} triangles>"
+
+
+def sample(space: Space, coefficients: Floats, density: float, cells: Ints | None = None) -> Samples:
+    mesh = space.mesh
+    chosen = space.groups if cells is None else [group for group, _ in space.groups_of(cells)]
+    area = mesh.area if cells is None else mesh.cell_areas[cells].sum()
+    boxes = mesh.edge_boxes[mesh.boundary_edges if cells is None else mesh.sides[np.isin(mesh.side_cells, cells)] >> 1]
+    across = min((boxes[:, 2:].max(axis=0) - boxes[:, :2].min(axis=0)).max(), 2 * math.sqrt(area))
+    # In steps, so that a small change of shape leaves the other cells' triangles as they were.
+    spacing = 2 ** (round(3 * math.log2(across / density)) / 3)
+    # Both cells of an edge cut it into the same number of parts, so they meet without a gap.
+    levels = np.ceil(mesh.edge_lengths / spacing - 1e-6).clip(1).astype(np.int64)
+    parts = []
+    for done, group in enumerate(chosen):
+        progress.report("Sampling", done / len(chosen))
+        rows = levels[space.cell_edges(group)]
+        if len(rows) == 1 or (rows == rows[0]).all():
+            parts.append(_sample_group(space, group, rows[0], coefficients))
+        else:
+            kinds, which = np.unique(rows, axis=0, return_inverse=True)
+            parts += [_sample_group(space, group.take(which == k), row, coefficients) for k, row in enumerate(kinds)]
+    z, triangles, owners, values, gradients = zip(*parts, strict=True)
+    shifted = [each + first for each, first in zip(triangles, starts_of(list(map(len, z))), strict=False)]
+    return Samples(
+        to_points(np.concatenate(z)),
+        np.concatenate(shifted),
+        np.concatenate(owners),
+        np.concatenate(values),
+        to_points(np.concatenate(gradients)),
+    )
+
+
+def _sample_group(space: Space, group: Group, levels: Ints, coefficients: Floats) -> tuple[Complexes, ...]:
+    element, local = group.element, group.gather(coefficients)
+    key, remembered = levels.tobytes(), element.derived.setdefault("samples", {})
+    found = remembered.get(key)
+    if found is None:
+        try:
+            w, triangles = _fill(element, levels)
+        except GeometryError as error:
+            raise GeometryError(f"No triangles fit in {space.name(group.cells[0])}: {error}.") from None
+        found = w, triangles, element.evaluate(w, 1) if len(w) * element.size <= _MOST_REMEMBERED else None
+        if len(remembered) > 8:
+            remembered.clear()
+        remembered[key] = found
+    w, triangles, functions = found
+    level = local[:, :1].copy()
+    local[:, : element.vertex_count] -= level
+    values, gradients = element.evaluate(w, 1, local.T) if functions is None else (f @ local.T for f in functions)
+    return (
+        group.place(w).ravel(),
+        (triangles + len(w) * np.arange(len(local))[:, None, None]).reshape(-1, 3),
+        np.repeat(group.cells, len(triangles)),
+        (values.T + level).ravel(),
+        (gradients / group.scales.conj()).T.ravel(),
+    )
+
+
+@lru_cache(maxsize=1024)
+def _parameters(shape: Curve, level: int, finer: int) -> Floats:
+    t = shape.flatten(angle=(0.45 if level < 3 else 0.25) / finer)
+    lengths = np.abs(np.diff(shape.z(t)))
+    counts = np.ceil(level * lengths / lengths.sum() - 1e-6).clip(1).astype(np.int64)
+    step, owner = expand(np.zeros(len(counts), np.int64), counts)
+    return np.append(t[owner] + np.diff(t)[owner] * step / counts[owner], 1.0)
+
+
+def _fill(element: Element, levels: Ints) -> tuple[Complexes, Ints]:
+    """Points in the element, and triangles between them that fill its flattened outline."""
+    outline = element.outline
+    shapes = [outline.spaces.shapes[shape] for shape in outline.shape]
+    for finer in (1, 4, 16, 64, 256):
+        taus = [
+            outline.side_parameters(side, _parameters(shape, level, finer))[:-1]
+            for side, (shape, level) in enumerate(zip(shapes, levels.tolist(), strict=True))
+        ]
+        sides = np.repeat(np.arange(len(taus)), list(map(len, taus)))
+        rim, loops = outline.z(sides, np.concatenate(taus)), starts_of(np.bincount(outline.loop[sides]))
+        triangles = triangulate(rim, loops)
+        if triangles is not None:
+            spacing = (np.abs(outline.head - outline.tail) * [shape.length for shape in shapes] / levels).max()
+            return _with_inner_points(rim, loops, spacing) or (rim, triangles)
+    raise GeometryError("it is too thin for its curves")
+
+
+def _with_inner_points(rim: Complexes, loops: Ints, spacing: float) -> tuple[Complexes, Ints] | None:
+    import shapely
+
+    rings = np.split(to_points(rim), loops[1:-1])
+    polygon = shapely.Polygon(rings[0], rings[1:])
+    if polygon.area < 1.5 * spacing**2:
+        return None
+    shapely.prepare(polygon)
+    x0, y0, x1, y1 = polygon.bounds
+    rows = np.arange(y0 + 0.866 * spacing, y1, 0.866 * spacing)
+    grid = np.arange(x0, x1, spacing) + (1j * rows + spacing * (np.arange(len(rows)) % 2) / 2)[:, None]
+    grid = grid[shapely.contains_xy(polygon, grid.real, grid.imag)]
+    border = polygon.boundary
+    shapely.prepare(border)
+    grid = grid[~shapely.dwithin(border, shapely.points(to_points(grid)), 0.55 * spacing)]
+    if len(grid) == 0:
+        return None
+    from scipy.spatial import Delaunay
+
+    z = np.concatenate((rim, grid))
+    corners = Delaunay(to_points(z - z.mean())).simplices.astype(np.int64)
+    a, b, c = z[corners].T
+    areas = cross(b - a, c - a) / 2
+    inside = (corners >= len(rim)).all(axis=1) & (np.maximum(np.abs(b - a), np.abs(c - a)) < 1.01 * spacing)
+    # Points in a row along the rim may be given triangles without area.
+    doubtful = np.flatnonzero(~inside & (areas > 1e-9 * np.abs(b - a) * np.abs(c - a)))
+    inside[doubtful] = shapely.covers(polygon, shapely.polygons(to_points(z[corners[doubtful]])))
+    if areas[inside].sum() >= (1 - 1e-9) * polygon.area:
+        return z, corners[inside]
+    # Where the Delaunay triangles cut across the outline, what they leave is filled by constrained ones.
+    try:
+        gaps = polygon.difference(shapely.coverage_union_all(shapely.polygons(to_points(z[corners[inside]]))))
+        return z, np.vstack((corners[inside], corner_indices(z, shapely.constrained_delaunay_triangles(gaps))))
+    except shapely.errors.GEOSException:
+        return None
