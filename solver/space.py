@@ -243,7 +243,8 @@ def spread_degrees(mesh: Mesh, degree: Any, enrich: Selection | None) -> tuple[I
     listed = degree if np.ndim(degree) else [degree]
     degrees = np.resize([checks.whole(each, "The degree", 1, HIGHEST_DEGREE) for each in listed], count)
     edge_degrees = np.append(degrees, 0)[mesh.edge_cells].max(axis=1)
-    degrees[mesh.select_cells(() if enrich is None else enrich)] += 1
+    if enrich is not None and not (isinstance(enrich, tuple) and len(enrich) == 0):
+        degrees[mesh.select_cells(enrich)] += 1
     return edge_degrees, degrees
 
 

@@ -20,6 +20,8 @@ from curvmesh.mesh.strips import joined_boxes
 if TYPE_CHECKING:
     from curvmesh.mesh.mesh import Mesh
 
+_SHARING = 16
+
 
 class Locator:
     """Casts a ray from each point to the right, and counts its crossings with the sides of nearby cells."""
@@ -32,18 +34,16 @@ class Locator:
         self._reach = 1e-12 * np.abs(mesh.edge_chords).max() + 4e-15 * np.abs(mesh.points).max()
         self._boxes = np.ascontiguousarray(mesh.edge_boxes.T + self._reach * np.array([[-1], [-1], [1], [1]]))
         low, high = np.split(joined_boxes(self._boxes[:, mesh.sides >> 1], mesh.side_cells), 2)
-        self._tree = shapely.STRtree(shapely.box(*low, *high))
+        self._tree, self._cell_boxes = shapely.STRtree(shapely.box(*low, *high)), (*low, *high)
 
     def __call__(self, z: Complexes) -> Ints:
-        import shapely
-
         mesh = self._mesh
         found = np.full(len(z), -1)
         counts = np.diff(mesh.cell_side_starts)
         finite = np.flatnonzero(np.isfinite(z))
         for batch in chunks(len(finite), 100_000):
             where = finite[batch]
-            point, cell = self._tree.query(shapely.points(z[where].real, z[where].imag))
+            point, cell = self._candidates(z[where])
             point = where[point]
             for part in weighted_chunks(counts[cell], 100_000):
                 side, pair = expand(mesh.cell_side_starts[cell[part]], counts[cell[part]])
@@ -54,6 +54,24 @@ class Locator:
                 for hit in (near, inside):
                     found[point[part][hit]] = cell[part][hit]
         return found
+
+    def _candidates(self, z: Complexes) -> tuple[Ints, Ints]:
+        """The pairs of a point and a cell whose box holds it."""
+        import shapely
+
+        if len(z) < max(2000, 4 * len(self._mesh.cells)):
+            return self._tree.query(shapely.points(z.real, z.imag))
+        # Making a shapely point costs more than the search, so neighbouring points share a query.
+        count = len(z)
+        strips = np.argsort(np.argsort(z.real)) // (_SHARING * int(np.sqrt(count / _SHARING)))
+        order = np.lexsort((z.imag, strips))
+        x, y, starts = z.real[order], z.imag[order], np.arange(0, count, _SHARING)
+        bounds = (extreme.reduceat(values, starts) for extreme in (np.minimum, np.maximum) for values in (x, y))
+        bunch, cell = self._tree.query(shapely.box(*bounds))
+        point, pair = expand(starts[bunch], np.diff(starts, append=count)[bunch])
+        x, y, (left, bottom, right, top) = x[point], y[point], (values[cell][pair] for values in self._cell_boxes)
+        held = (left <= x) & (x <= right) & (bottom <= y) & (y <= top)
+        return order[point[held]], cell[pair[held]]
 
     def _crossings(self, z: Complexes, edges: Ints) -> tuple[Ints, Ints]:
         """The points whose rays cross their edges, once for each crossing, and those that are on their edges."""

@@ -91,10 +91,32 @@ class Contour:
     def interpolate(self, z: Complexes, f: Complexes, order: int) -> list[Complexes]:
         """f and its derivatives up to `order` at points of the closed cell, by the barycentric Cauchy formula."""
         results = [np.empty((len(z), f.shape[1]), complex) for _ in range(order + 1)]
-        for rows in chunks(len(z), max(BLOCK // len(f), min(f.shape[1], 200))):
-            for result, weights in zip(results, self._weights(z[rows], order), strict=True):
-                result[rows] = weights[0] @ f * weights[1][:, None]
+        rest = np.arange(len(z))
+        if order == 0:
+            sums = self._sums(z, np.column_stack((f, np.ones(len(f)))) * self.dz[:, None])
+            rest = np.flatnonzero(~(np.abs(sums[:, -1]) < 1e14))
+            sums[rest] = 1
+            results = [sums[:, :-1] / sums[:, -1:]]
+        for rows in chunks(len(rest), max(BLOCK // len(f), min(f.shape[1], 200))):
+            for result, weights in zip(results, self._weights(z[rest[rows]], order), strict=True):
+                result[rest[rows]] = weights[0] @ f * weights[1][:, None]
         return results
+
+    def _sums(self, z: Complexes, terms: Complexes) -> Complexes:
+        """Σ terms / (node - z), in real arithmetic, which NumPy vectorises."""
+        x, y = self.z.real.copy(), self.z.imag.copy()
+        along, across = (np.ascontiguousarray(part).view(float) for part in (terms, -1j * terms))
+        sums = np.empty((len(z), along.shape[1]))
+        with np.errstate(divide="ignore", invalid="ignore"):
+            for rows in chunks(len(z), max(BLOCK // len(x), min(terms.shape[1], 200))):
+                dx, dy = x - z.real[rows, None], y - z.imag[rows, None]
+                scale = dx * dx
+                scale += dy * dy
+                np.reciprocal(scale, out=scale)
+                dx *= scale
+                dy *= scale
+                sums[rows] = dx @ along + dy @ across
+        return sums.view(complex)
 
     def _weights(self, z: Complexes, order: int) -> list[tuple[Complexes, Complexes]]:
         """For each derivative, the weights of the nodes and a factor for each row."""

@@ -76,7 +76,7 @@ class Corners:
         m = np.maximum(1, np.rint(mu))
         gap = np.where(mu == m, 1e-30, mu - m)
         u = np.exp(logs)[:, self.owners]
-        whole, change = u ** m.astype(np.int64), np.expm1(gap * log)
+        whole, change = u * np.where(m > 1, u, 1) * np.where(m > 2, u, 1), _expm1(gap * log.real, gap * log.imag)
         results = [whole * change / gap]
         if order:
             power = whole * (1 + change)
@@ -87,6 +87,15 @@ class Corners:
             if order > 1:
                 results.append(((m * first + mu * power) - first * (1 + slopes * u) / (1 - slopes * u)) * rate**2)
         return results
+
+
+def _expm1(x: Floats, y: Floats) -> Complexes:
+    """exp(x + iy) - 1. NumPy's real functions are vectorised, and several times quicker than its complex ones."""
+    grown, tangent = np.expm1(x), np.tan(y / 2)
+    sine = 2 * tangent / (1 + tangent * tangent)
+    result = np.empty(x.shape, complex)
+    result.real, result.imag = grown - (1 + grown) * sine * tangent, (1 + grown) * sine
+    return result
 
 
 def _exponents(leading: float, curved: bool) -> list[float]:

@@ -49,7 +49,7 @@ class Harmonic:
             f = np.hstack((f - singular.at_nodes @ singular.coefficients, singular.logs))
         results = self.contour.interpolate(z, f, order)
         if singular is not None:
-            for rows in chunks(len(z), 100_000 // len(singular.coefficients)):
+            for rows in chunks(len(z), 30_000 // len(singular.coefficients)):
                 logs = np.log(singular.corners.coordinates(z[rows]))
                 # The interpolated logarithm is rough, but good enough to pick the branch.
                 logs += 2j * np.pi * np.rint((results[0][rows, count:].imag - logs.imag) / (2 * np.pi))

@@ -16,11 +16,11 @@ from curvmesh.io.files import check_writable
 from curvmesh.io.formats import checked_extension
 from curvmesh.mesh.mesh import Mesh
 from solver.cli.options import DEFAULT_PROBLEM, add_method_arguments, choose_problem, method_options
-from solver.modes import MOST_MODES
 
 HELP = "solve an elliptic problem, or find its modes"
 
 _MOST_FLUXES = 24
+_MOST_CELLS = 4000
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -78,7 +78,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _beyond_one_cell(mesh: Mesh, modes: int | None) -> Mesh:
     """A drawing as it stands has no inner edge, and at degree 1 perhaps no unknown. Modes need cells too."""
-    while modes is not None and len(mesh.cells) < 4 * min(modes, MOST_MODES):
+    while modes is not None and len(mesh.cells) < min(4 * modes, _MOST_CELLS):
         mesh, coarse = mesh.refine(), mesh
         if len(mesh.cells) == len(coarse.cells):
             break

@@ -15,6 +15,7 @@ from curvmesh.errors import CurvmeshError
 from curvmesh.mesh.mesh import Mesh, Selection
 from solver.results.evaluation import evaluate
 from solver.space import Space
+from solver.threads import map_on_cores
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -133,7 +134,9 @@ class Field:
         return None
 
     def _locate(self, points: Floats) -> Ints:
-        return self.mesh.locate(points)
+        # The first point goes alone, so that the search tree is built before the threads share it.
+        parts = np.array_split(points[1:], 1 + len(points) // 50_000)
+        return np.concatenate([self.mesh.locate(points[:1]), *map_on_cores(self.mesh.locate, parts)])
 
     def _at(self, points: ArrayLike, order: int) -> list[Any]:
         array = checks.query_points(points)

@@ -97,3 +97,11 @@ def test_the_table_of_shapes_agrees_with_each_arc(sweep):
     np.testing.assert_allclose(mesh.edge_boxes, [edge.curve.bounds for edge in mesh.edges], atol=1e-13)
     ((_, t),) = mesh.edge_parameters(1e-4)
     np.testing.assert_allclose(t, arc.flatten(1e-4), atol=1e-15)
+
+
+def test_many_points_are_located_as_few_are():
+    mesh = cm.families.jigsaw(5)
+    points = np.random.default_rng(0).uniform(-0.1, 1.1, (5001, 2))
+    assert np.array_equal(
+        mesh.locate(points), np.concatenate([mesh.locate(part) for part in np.array_split(points, 9)])
+    )
