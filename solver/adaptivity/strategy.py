@@ -22,6 +22,7 @@ _SHORTEST = 1e-9  # of an edge beside its cell
 _SHORTEST_IF_SAMPLED = 0.03
 _CROWDED = 3000  # nodes, at which a cell costs more than its pieces would
 _MANY_FREE_EDGES = 60
+_HELD_SHARE = 0.4
 
 
 def improve(estimate: Estimate, tolerance: float) -> tuple[Mesh, Degrees]:
@@ -64,14 +65,14 @@ def improve(estimate: Estimate, tolerance: float) -> tuple[Mesh, Degrees]:
 def divide_crowded(mesh: Mesh, problem: Problem, degrees: Degrees) -> tuple[Mesh, Degrees]:
     """Cut up the cells with so many unknown edges that their pieces will be quicker at any degree.
 
-    A cell whose edges are all held stays whole, as it may be exact as it is.
+    Edges on which u is held count for less, as a cell that has only those may be exact as it is.
     """
     most = _MANY_FREE_EDGES
     for _ in range(8):
         free = np.ones(len(mesh.edges), bool)
         for _, condition, edges in problem.conditions(mesh):
             free[edges] = isinstance(condition, Neumann | Robin)
-        crowded = np.flatnonzero(np.bincount(mesh.side_cells, free[mesh.sides >> 1]) > most)
+        crowded = np.flatnonzero(np.bincount(mesh.side_cells, np.where(free[mesh.sides >> 1], 1, _HELD_SHARE)) > most)
         if len(crowded) == 0:
             break
         (mesh, degrees), most = split_cells(mesh, degrees, crowded), _MANY_FREE_EDGES // 2

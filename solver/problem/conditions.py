@@ -22,6 +22,7 @@ class Condition:
             self.data(field.name)
 
     def data(self, field: str, name: str | None = None) -> Data:
+        """One of the fields as a function of position. `name` is the curve's, for messages."""
         where = "" if name is None else f" on {name!r}"
         return Data(getattr(self, field), f"The {type(self).__name__} {field}{where}")
 
