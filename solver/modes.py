@@ -30,7 +30,7 @@ class Modes(Sequence[Field]):
 
     def __init__(self, system: System, values: Floats, vectors: Floats) -> None:
         self.system, self.space, self.values = system, system.space, frozen(values)
-        self.unknowns = int(system.numbering().max()) + 1
+        self.unknowns = system.count_unknowns()
         self._fields = [Field(self.space, vector) for vector in vectors.T]
         for k, field in enumerate(self._fields):
             field.label = f"mode {k + 1}"

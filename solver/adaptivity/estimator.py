@@ -59,7 +59,7 @@ class Estimate:
 
     @property
     def unknowns(self) -> int:
-        return int(self.system.numbering(self.left_out).max()) + 1
+        return self.system.count_unknowns(self.left_out)
 
     @property
     def indicators(self) -> Floats:
@@ -79,10 +79,12 @@ class Estimate:
     @cached_property
     def _varying_share(self) -> float:
         """The part of the norm that is not due to u's level, which Robin terms count: 293 K weighs more than 20 °C."""
-        robin = [block for block in self.system.boundary.blocks if block.matrix is not None]
-        ones = [block.matrix[:, :2].sum(axis=1) for block in robin if block.matrix is not None]
-        with_u = sum((one * self.richer[block.dofs]).sum() for one, block in zip(ones, robin, strict=True))
-        own = sum(one[:, :2].sum() for one in ones)
+        with_u = own = 0.0
+        for block in self.system.boundary.blocks:
+            if block.matrix is not None:
+                against_one = block.matrix[:, :2].sum(axis=1)
+                with_u += (against_one * self.richer[block.dofs]).sum()
+                own += against_one[:, :2].sum()
         return math.sqrt(max(1 - (with_u / self.norm) ** 2 / own, 1e-6)) if own > 0 else 1.0
 
     def missing(self) -> tuple[Floats, Floats]:

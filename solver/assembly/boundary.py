@@ -109,15 +109,16 @@ class BoundaryTerms:
         """A vertex takes the mean of its edges' values. Between vertices the data are projected."""
         space, mesh = self._space, self._space.mesh
         total, count = np.zeros((2, space.vertex_count))
-        for edges, data in self._dirichlet:
+        at_ends = [data(mesh.z[mesh.edge_vertices[edges]]) for edges, data in self._dirichlet]
+        for (edges, _), values in zip(self._dirichlet, at_ends, strict=True):
             self._hold(edges)
             self.anchors[edges] = True
-            np.add.at(total, space.edge_nodes[edges], data(mesh.z[mesh.edge_vertices[edges]]))
+            np.add.at(total, space.edge_nodes[edges], values)
             np.add.at(count, space.edge_nodes[edges], 1)
         nodes = np.flatnonzero(count)
         self.fixed[nodes], self._vertex_values[nodes] = True, total[nodes] / count[nodes]
-        for edges, data in self._dirichlet:
-            misfit = np.abs(data(mesh.z[mesh.edge_vertices[edges]]) - self._vertex_values[space.edge_nodes[edges]])
+        for (edges, data), values in zip(self._dirichlet, at_ends, strict=True):
+            misfit = np.abs(values - self._vertex_values[space.edge_nodes[edges]])
             if misfit.max() > 1e-7 * np.abs(self._vertex_values).max():
                 self.jump = int(mesh.edge_vertices[edges].ravel()[misfit.argmax()])
             edges = edges[np.diff(space.edge_starts)[edges] > 0]

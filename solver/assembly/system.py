@@ -70,6 +70,9 @@ class System:
             numbers[nodes] = numbers[nodes[0]]
         return numbers
 
+    def count_unknowns(self, left_out: Ints = NONE) -> int:
+        return int(self.numbering(left_out).max()) + 1
+
     def parts(self, numbers: Ints) -> list[Part]:
         return [block.part(numbers) for block in self.cells.blocks] + self._edge_parts(numbers)
 

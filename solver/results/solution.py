@@ -37,7 +37,7 @@ class Solution(Field):
     @cached_property
     def unknowns(self) -> int:
         """The number of free unknowns, bubbles included."""
-        return int(self.system.numbering().max()) + 1
+        return self.system.count_unknowns()
 
     def flux(self, boundary: Selection | None = None) -> float:
         """The integral of A∇u·n over a named curve or chosen edges, or over the whole boundary.
