@@ -68,11 +68,18 @@ def test_polynomials_are_reproduced(family, degree):
     np.testing.assert_allclose(u.gradient(points).T, [at(part, points) for part in gradient], rtol=0, atol=1e-8)
 
 
+class Whole(list):
+    """Corners of a polygon that stays one cell, where a sketch would cut it at its notch."""
+
+    def mesh(self):
+        return cm.Mesh.from_polygons(self, [range(len(self))])
+
+
 HARD_CELLS = {
     "thin strip": lambda: plate(1, 1e-4),
     "thin ring": lambda: sketch_of(cm.Circle((0, 0), 1), cm.Circle((0, 0), 0.99), holes=[(0, 0)]),
     "sharp wedge": lambda: sketch_of(cm.polygon([(0, 0), (1, 0), (1, 0.01)])),
-    "narrow notch": lambda: sketch_of(cm.polygon([(0, 0), (1, 0), (1, 0.48), (0.4, 0.5), (1, 0.52), (1, 1), (0, 1)])),
+    "narrow notch": lambda: Whole([(0, 0), (1, 0), (1, 0.49), (0.4, 0.5), (1, 0.51), (1, 1), (0, 1)]),
     "tiny edge": lambda: sketch_of(cm.polygon([(0, 0), (1, 0), (1, 1 - 1e-6), (1 - 1e-6, 1), (0, 1)])),
     "hole at the rim": lambda: sketch_of(cm.Circle((0, 0), 1), cm.Circle((0, 0.499), 0.5), holes=[(0, 0.5)]),
     "tiny hole": lambda: sketch_of(cm.Circle((0, 0), 1), cm.Circle((0.3, 0), 1e-5), holes=[(0.3, 0)]),
